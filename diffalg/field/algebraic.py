@@ -1,0 +1,106 @@
+"""Algebraic extensions: factoring over the field's tower by norms (Trager), and adjoining roots."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import count
+
+import sympy
+
+from diffalg.field import univariate
+from diffalg.field.element import Scalar, numerator, support_of, total
+from diffalg.field.express import express
+from diffalg.field.field import Field
+from diffalg.field.generators import Algebraic, Radical
+from diffalg.field.matrices import common_denominator
+from diffalg.field.polynomials import ONE, bits, degree, factors, position
+from diffalg.field.univariate import Dense
+from diffalg.limits import checkpoint
+
+_INDETERMINATE = sympy.Symbol("#X")
+
+
+def has_general_algebraic(field: Field) -> bool:
+    """Whether some algebraic generator is outside the reach of Kummer theory."""
+    return any(not isinstance(g, Radical) for g in field.of_kind(Algebraic))
+
+
+def _tower(field: Field, p: Sequence[Scalar]) -> int:
+    """The algebraic generators over which `p` might factor further."""
+    mask = 0
+    for c in p:
+        mask |= support_of(c)
+    for g in field.of_kind(Algebraic):
+        if not isinstance(g, Radical):
+            mask |= 1 << g.index
+    mask = field.beneath(mask)
+    # The root of a polynomial in other generators ramifies where nothing here does, so it cannot help.
+    for g in field.of_kind(Radical):
+        if not support_of(g.base) & ~mask:
+            mask |= 1 << g.index
+    return mask & field.algebraic
+
+
+def factor(field: Field, p: Sequence[Scalar], *, whole_tower: bool = True) -> list[tuple[Dense, int]]:
+    """The monic irreducible factors of a polynomial over the field, with multiplicities.
+
+    Without `whole_tower`, only over the algebraic generators that the coefficients need.
+    """
+    x = field.symbol(_INDETERMINATE, variable=True)
+    if whole_tower:
+        tower = _tower(field, p)
+    else:
+        tower = 0
+        for c in p:
+            tower |= field.beneath(support_of(c)) & field.algebraic
+    found = []
+    whole = numerator(univariate.evaluate(p, field.element(x)))
+    for f, k in factors(field.poly(whole)):
+        if degree(f, x):
+            part = univariate.monic(univariate.dense(field.in_powers_of(field.scalar(f), x)))
+            found.append((part, k))
+    if not tower:
+        return found
+    merged: list[tuple[Dense, int]] = []
+    for part, k in found:
+        repeated = univariate.gcd(part, univariate.derivative(part))
+        for piece in _trager(field, univariate.divide(part, repeated)[0], tower, x):
+            times, rest = 0, part
+            while not (division := univariate.divide(rest, piece))[1]:
+                times, rest = times + k, division[0]
+            times += sum(j for q, j in merged if q == piece)
+            merged = [(q, j) for q, j in merged if q != piece] + [(piece, times)]
+    return merged
+
+
+def _trager(field: Field, p: Dense, tower: int, x: int) -> list[Dense]:
+    if len(p) == 2:
+        return [p]
+    indices = list(bits(tower))
+    for attempt in count(1):
+        checkpoint()
+        shift = total([field.element(g) * (attempt + j) ** j * attempt for j, g in enumerate(indices)])
+        norm = field.poly(univariate.evaluate(p, field.element(x) + shift))
+        for g in reversed(indices):
+            norm = norm.resultant(field.relation(g), position(norm, g))
+        pieces = [(f, k) for f, k in factors(norm) if degree(f, x)]
+        if all(k == 1 for _, k in pieces):
+            break
+    if len(pieces) == 1:
+        return [p]
+    back = {x: field.element(x) - shift}
+    moved = (field.replace(field.scalar(f), back) for f, _ in pieces)
+    return [univariate.gcd(univariate.dense(field.in_powers_of(f, x)), p) for f in moved]
+
+
+def adjoin_root(field: Field, p: Sequence[Scalar], expr: sympy.Expr, radical: tuple[Scalar, int] | None = None) -> Scalar:
+    """A root of an irreducible polynomial, printed as `expr`. `radical` says that it is base^(1/q)."""
+    p = univariate.monic(p)
+    n = len(p) - 1
+    if n == 1:
+        return -p[0]
+    # A multiple of the root has a monic polynomial relation, which FLINT can divide by.
+    scale = common_denominator(p)
+    lower = [c * scale ** (n - k) for k, c in enumerate(p[:-1])]
+    generator = Algebraic(lower, None if radical is None else (scale, *radical))
+    return field.adjoin(generator, expr if scale == ONE else express(scale) * expr) / scale

@@ -1,0 +1,206 @@
+"""Sparse linear algebra over a coefficient field. A row maps any hashable column to a non-zero scalar."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+from flint import fmpq
+
+from diffalg.field.element import Element, Scalar, fraction, polynomial, size
+from diffalg.field.polynomials import ONE, ZERO, Monomial, Poly, lcm, terms
+from diffalg.limits import checkpoint
+
+K = TypeVar("K", bound=Hashable)
+Row = dict[Any, Scalar]
+
+
+def accumulate(row: dict[K, Scalar], key: K, c: Scalar) -> None:
+    """row[key] += c, keeping no zero."""
+    old = row.get(key)
+    if old is not None:
+        c = old + c
+    if c:
+        row[key] = c
+    elif old is not None:
+        del row[key]
+
+
+def add_multiple(row: dict[K, Scalar], c: Scalar, other: Mapping[K, Scalar]) -> None:
+    """row += c*other, for a non-zero c."""
+    for key, b in other.items():
+        old = row.get(key)
+        if old is None:
+            row[key] = c * b
+        elif new := old + c * b:
+            row[key] = new
+        else:
+            del row[key]
+
+
+def scaled(row: Mapping[K, Scalar], c: Scalar) -> dict[K, Scalar]:
+    return {key: c * b for key, b in row.items()} if c else {}
+
+
+def common_denominator(scalars: Iterable[Scalar]) -> Scalar:
+    common: Poly | None = None
+    last, mask = None, 0
+    for c in scalars:
+        if isinstance(c, Element) and (den := c.parts()[1]) is not None:
+            common = den if common is None or common == den else lcm(common, den)
+            last, mask = c, mask | c.mask
+    return ONE if last is None or common is None else polynomial(last.field, common, mask)
+
+
+def cleared(row: Mapping[K, Scalar]) -> dict[K, Scalar]:
+    """The row times the least common multiple of its denominators."""
+    common = common_denominator(row.values())
+    return scaled(row, common) if isinstance(common, Element) else dict(row)
+
+
+def content(scalars: Sequence[Scalar]) -> Scalar:
+    """The monic greatest common divisor of the numerators over the lcm of the denominators."""
+    den = common_denominator(scalars)
+    elements = sorted((c for c in scalars if isinstance(c, Element)), key=size)
+    if len(elements) < sum(map(bool, scalars)) or not elements:
+        return 1 / den
+    field, common = elements[0].field, elements[0].parts()[0]
+    for c in elements[1:]:
+        common = common.gcd(c.parts()[0])
+        if common.is_one():
+            break
+    return fraction(field, common / common.leading_coefficient(), field.poly(den), elements[0].mask | getattr(den, "mask", 0))
+
+
+def rational_content(scalars: Iterable[Scalar]) -> fmpq:
+    """The positive rational number that leaves the numerators with coprime integer coefficients."""
+    common = ZERO
+    for c in scalars:
+        for number in c.parts()[0].coeffs() if isinstance(c, Element) else [c]:
+            common = common.gcd(number)
+    return common or ONE
+
+
+def expanded(c: Scalar) -> Iterable[tuple[Monomial, fmpq]]:
+    """The terms of the numerator."""
+    if isinstance(c, Element):
+        return terms(c.parts()[0])
+    return [((), c)] if c else []
+
+
+class Echelon:
+    """Rows in echelon form, added one at a time. A dependent row comes back as a combination of the others."""
+
+    def __init__(self, cost: Callable[[Any, Scalar], Any] | None = None) -> None:
+        self._cost = cost
+        self._rows: list[tuple[Any, Row, Row]] = []
+        self._row_of: dict[Any, int] = {}
+        self._labels: set[Hashable] = set()
+        self.pivots: list[Scalar] = []
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def has(self, label: Hashable) -> bool:
+        return label in self._labels
+
+    def reduce(self, row: Mapping[Any, Scalar]) -> tuple[Row, Row]:
+        """(rest, combination), where row = rest + the sum of combination[label] * that label's row."""
+        rest, combination = dict(row), Row()
+        pending = [self._row_of[column] for column in rest if column in self._row_of]
+        heapq.heapify(pending)
+        while pending:
+            column, tail, origin = self._rows[heapq.heappop(pending)]
+            c = rest.pop(column, None)
+            if c is None:
+                continue
+            checkpoint()
+            for other in tail:
+                if other not in rest and other in self._row_of:
+                    heapq.heappush(pending, self._row_of[other])
+            add_multiple(rest, -c, tail)
+            add_multiple(combination, c, origin)
+        return rest, combination
+
+    def add(self, row: Mapping[Any, Scalar], label: Hashable | None = None) -> Row | None:
+        """Keep an independent row and return None, or return a dependent one's combination.
+
+        Rows without a label are left out of combinations, which saves their bookkeeping.
+        """
+        rest, combination = self.reduce(row)
+        if not rest:
+            return combination
+        cost = self._cost or (lambda _, c: size(c))
+        column = min(rest, key=lambda k: cost(k, rest[k]))
+        pivot = rest.pop(column)
+        scale = 1 / pivot
+        origin = scaled(combination, -scale)
+        if label is not None:
+            origin[label] = scale
+            self._labels.add(label)
+        self._row_of[column] = len(self._rows)
+        self._rows.append((column, scaled(rest, scale), origin))
+        self.pivots.append(pivot)
+        return None
+
+
+def rank(rows: Iterable[Mapping[Any, Scalar]]) -> int:
+    echelon = Echelon()
+    for row in rows:
+        echelon.add(row)
+    return len(echelon)
+
+
+def relations(rows: Sequence[Mapping[Any, Scalar]]) -> list[dict[int, Scalar]]:
+    """A basis of the linear relations among the rows. Each has coefficient 1 at its last row."""
+    echelon, found = Echelon(), []
+    for i, row in enumerate(rows):
+        combination = echelon.add(row, i)
+        if combination is not None:
+            found.append({**scaled(combination, -ONE), i: ONE})
+    return found
+
+
+def combination_of(target: Mapping[Any, Scalar], rows: Sequence[Mapping[Any, Scalar]]) -> dict[int, Scalar] | None:
+    """Coefficients that combine the rows into `target`, using early rows first; None if there are none."""
+    echelon = Echelon()
+    for i, row in enumerate(rows):
+        echelon.add(row, i)
+    rest, combination = echelon.reduce(target)
+    return None if rest else combination
+
+
+def coordinates(vectors: Sequence[Mapping[Any, Scalar]], moving: int = -1) -> list[Row]:
+    """Each vector as a row over the generators outside the mask `moving`.
+
+    The columns are (component, monomial in the moving generators), after each component has been
+    brought to one denominator. Relations among these rows are relations among the vectors.
+    """
+    components: dict[Any, list[Scalar]] = {}
+    for vector in vectors:
+        for key, c in vector.items():
+            components.setdefault(key, []).append(c)
+    denominators = {key: common_denominator(scalars) for key, scalars in components.items()}
+    rows = []
+    for vector in vectors:
+        row: Row = {}
+        for key, c in vector.items():
+            for monomial, part in by_monomials(c * denominators[key], moving).items():
+                row[key, monomial] = part
+        rows.append(row)
+    return rows
+
+
+def by_monomials(c: Scalar, moving: int) -> dict[Monomial, Scalar]:
+    """The coefficients of a polynomial scalar with respect to the generators in a mask."""
+    if not isinstance(c, Element) or not c.mask & moving:
+        return {(): c} if c else {}
+    if not c.mask & ~moving or not c.support & ~moving:
+        return dict(terms(c.parts()[0]))
+    groups: dict[Monomial, list[tuple[Monomial, fmpq]]] = {}
+    for monomial, number in terms(c.parts()[0]):
+        inside = tuple(item for item in monomial if moving >> item[0] & 1)
+        outside = () if len(inside) == len(monomial) else tuple(i for i in monomial if not moving >> i[0] & 1)
+        groups.setdefault(inside, []).append((outside, number))
+    return {monomial: c.field.from_terms(items) for monomial, items in groups.items()}

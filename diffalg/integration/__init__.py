@@ -1,0 +1,6 @@
+"""Exact integration. What is not integrated stays as a constraint, so no solution is lost."""
+
+from diffalg.integration.general import GeneralSolution, Part
+from diffalg.integration.state import Substitution
+
+__all__ = ["GeneralSolution", "Part", "Substitution"]

@@ -1,0 +1,77 @@
+"""Candidates for a solution inside the field, in the manner of Risch and Norman, and the linear algebra on them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from math import prod
+from typing import Any
+
+from diffalg.field import ONE, Element, Field, Scalar, bits, denominator, mask_of, support_of, total
+from diffalg.field.functions import Applied, applied
+from diffalg.field.generators import Algebraic, Exponential
+from diffalg.field.matrices import by_monomials, combination_of, coordinates
+from diffalg.field.polynomials import degree, factors
+
+MAX_CANDIDATES = 800
+
+
+def moving_factors(field: Field, c: Scalar, moving: int) -> list[tuple[Scalar, int]]:
+    """The irreducible factors of a numerator that hold one of the moving generators."""
+    if not support_of(c) & moving:
+        return []
+    return [(f, k) for p, k in factors(field.poly(c)) if support_of(f := field.scalar(p)) & moving]
+
+
+def shape_generators(field: Field, c: Scalar, moving: int) -> int:
+    """The radicals, and the exponentials that occur only as factors: differentiating keeps their powers."""
+    tangled = 0
+    for f, _ in moving_factors(field, denominator(c), moving):
+        if isinstance(f, Element) and f.size > 1:
+            tangled |= f.support
+    for g in bits(support_of(c) & moving & field.kernels):
+        tangled |= field.beneath(1 << g) & ~(1 << g)
+    mask = support_of(c) & moving
+    exponentials = mask_of(g.index for g in field.of_kind(Exponential, mask & ~tangled))
+    return exponentials | mask_of(g.index for g in field.of_kind(Algebraic, mask))
+
+
+def by_shape(field: Field, c: Scalar, moving: int) -> list[tuple[Scalar, Scalar]]:
+    """c as a sum of products (shape, rest)."""
+    shapes, den = shape_generators(field, c, moving), denominator(c)
+    ((below, rest),) = by_monomials(den, shapes).items()
+    return [(field.monomial(m) / field.monomial(below), part / rest) for m, part in by_monomials(c * den, shapes).items()]
+
+
+def candidates(field: Field, c: Scalar, symbols: int, slack: int, lowered: int) -> list[Scalar]:
+    """Terms like those of `c`, with degrees up to `slack` higher and poles `lowered` lower; none if too many."""
+    moving = field.dependents(symbols)
+    found: list[Scalar] = []
+    for shape, rest in by_shape(field, c, moving):
+        poles = moving_factors(field, denominator(rest), moving)
+        exponentials = mask_of(g.index for g in field.of_kind(Exponential))
+        unit = [isinstance(f, Element) and f.size == 1 and f.support & exponentials for f, _ in poles]
+        den: Scalar = prod((f ** (k if same else max(k - lowered, 0)) for (f, k), same in zip(poles, unit)), start=ONE)
+        generators = field.beneath(support_of(rest)) & moving & ~field.algebraic | symbols
+        functions = list(field.of_kind(Applied, generators))
+        for g in functions:
+            for orders in product(*(range(k + 1) for k in g.orders)):
+                generators |= support_of(applied(field, g.name, g.arguments, orders))
+        powers = []
+        for g in bits(generators):
+            top = max(degree(field.poly(rest), g), degree(field.poly(den), g))
+            powers.append([field.element(g) ** k for k in range(top + 1 + (0 if exponentials >> g & 1 else slack if symbols >> g & 1 else 1))])
+        if len(found) + prod(map(len, powers)) > MAX_CANDIDATES:
+            return []
+        found += [prod(choice, start=shape / den) for choice in product(*powers)]
+    return found
+
+
+def combine(field: Field, target: Mapping[Any, Scalar], images: Sequence[Mapping[Any, Scalar]], symbols: int) -> dict[int, Scalar] | None:
+    """Coefficients, free of the symbols, that combine the images into the target."""
+    *rows, last = coordinates([*images, target], field.dependents(symbols))
+    return combination_of(last, rows)
+
+
+def combination(coefficients: Mapping[int, Scalar], terms: Sequence[Scalar]) -> Scalar:
+    return total([c * terms[j] for j, c in coefficients.items()])

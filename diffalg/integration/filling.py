@@ -1,0 +1,53 @@
+"""Proofs that closed forms fill a solution space. They do not rely on the steps that found the forms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from diffalg.errors import InconsistentError
+from diffalg.field import Assumptions, elementary, size, support_of
+from diffalg.field.matrices import Echelon
+from diffalg.integration.state import State, linked
+from diffalg.involution import Staircase, image_conditions
+from diffalg.jets import CONSTANT, Form
+
+
+def solution_rank(state: State, forms: Sequence[Form], at_most: int, assumptions: Assumptions) -> int:
+    """The dimension of the space of functions that the forms give: the rank of all their derivatives."""
+    echelon, derivatives = Echelon(), state.derivatives
+    layer = list(forms)
+    while layer and len(echelon) < at_most:
+        kept = []
+        for form in sorted(layer, key=lambda form: sum(map(size, form.values()))):
+            if len(echelon) < at_most and echelon.add({key: c for key, c in form.items() if key != CONSTANT}) is None:
+                kept.append(form)
+        if len(echelon) < at_most:
+            moved = (derivatives.diff(form, v) for form in kept for v in range(len(derivatives.variables)))
+            layer = [state.basis.reduce(form) for form in moved if form]
+    assumptions.nonzero(elementary.product([c for c in echelon.pivots if support_of(c) & state.field.given]))
+    return len(echelon)
+
+
+def is_onto(start: State, end: State, assumptions: Assumptions) -> bool:
+    """Whether `end.values`, which solve the equations of `start`, give all their solutions.
+
+    Independent blocks are taken one at a time. A finite one must have full rank. For an infinite
+    one we eliminate the new unknowns, and what remains must follow from the old equations.
+    """
+    derivatives = start.derivatives
+    links = [[key, *end.unknowns_in([form])] for key, form in end.values.items()]
+    links += [start.unknowns_in([form]) for form in [*start.equations, *end.equations]]
+    for group in linked(links):
+        values = {key: end.values[key] for key in group if key in end.values}
+        dimension = Staircase(derivatives, start.basis.rules, values).dimension
+        if dimension is not None:
+            if solution_rank(end, list(values.values()), dimension, assumptions) < dimension:
+                return False
+            continue
+        try:
+            conditions = image_conditions(derivatives, end.equations_on(group), values, derivatives, assumptions)
+        except InconsistentError:
+            return False
+        if any(map(start.basis.reduce, conditions)):
+            return False
+    return True

@@ -1,0 +1,118 @@
+"""The basis of a space of solutions that a textbook would print: sparse, with small integers, simplest first."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from diffalg.field import ONE, Element, Field, Scalar, express, size, support_of
+from diffalg.field.constants import imaginary_index
+from diffalg.field.convert import rational
+from diffalg.field.generators import Exponential
+from diffalg.field.matrices import add_multiple, by_monomials, cleared, content, coordinates, expanded, rational_content, scaled
+from diffalg.field.polynomials import Monomial
+from diffalg.limits import checkpoint
+
+Vector = dict[int, Scalar]
+
+
+def _degree(monomial: Monomial) -> int:
+    return sum(k for _, k in monomial)
+
+
+def _weight(vector: Mapping[Any, Scalar]) -> int:
+    return sum(max(size(c), 1) for c in vector.values())
+
+
+def _content_scale(vector: Mapping[Any, Scalar], moving: int) -> Scalar:
+    """The constant that clears a vector of common factors and denominators in the parameters."""
+    if not any(support_of(c) & ~moving for c in vector.values()):
+        return ONE
+    whole = cleared(vector)
+    parts = [part for c in whole.values() for part in by_monomials(c, moving).values()]
+    first = min(vector)
+    multiplier = whole[first] / vector[first]
+    scale = content(list(by_monomials(multiplier, moving).values())) / content(parts)
+    if len({str(part / rational_content([part])).replace("-", "") for part in parts}) == 1:
+        scale = scale / (parts[0] / content(parts))
+    return scale
+
+
+def primitive(field: Field, vector: Mapping[Any, Scalar], moving: int) -> Scalar:
+    """The constant that scales a vector to coprime polynomial coefficients, the first of them positive."""
+    scale, first = _content_scale(vector, moving), min(vector)
+    result = [c * scale for c in vector.values()]
+    if any(g.imaginary or g.hyperbolic for c in result for g in field.of_kind(Exponential, support_of(c))):
+        # Sines hide factors of 2 and i, so look at what will be printed.
+        shown = [express(c) for c in result]
+        scale = scale / rational_content(rational(e.as_content_primitive()[0]) for e in shown)
+        return -scale if shown[list(vector).index(first)].could_extract_minus_sign() else scale
+    scale = scale / rational_content(_with_whole_denominators(field, result))
+    lead = max(expanded(vector[first] * scale), key=lambda term: _degree(term[0]))[1]
+    return -scale if lead < 0 else scale
+
+
+def _with_whole_denominators(field: Field, scalars: Sequence[Scalar]) -> list[Scalar]:
+    """The numerators that go with denominators of coprime integer coefficients."""
+    found = []
+    for c in scalars:
+        den = c.parts()[1] if isinstance(c, Element) else None
+        found.append(c if den is None else c / rational_content(den.coeffs()))
+    return found
+
+
+def constant_mask(field: Field, symbols: int) -> int:
+    """The generators that real constant coefficients may not hold."""
+    i = imaginary_index(field)
+    return field.dependents(symbols) | (0 if i is None else 1 << i)
+
+
+def sparse_basis(field: Field, vectors: Sequence[Vector], symbols: int) -> list[Vector]:
+    """Another basis of the span of independent vectors of functions of the symbols."""
+    moving = constant_mask(field, symbols)
+    pairs = [(dict(vector), row) for vector, row in zip(vectors, coordinates(vectors, moving))]
+
+    def subtract(target: tuple[Vector, dict[Any, Scalar]], c: Scalar, other: tuple[Vector, dict[Any, Scalar]]) -> None:
+        add_multiple(target[0], -c, other[0])
+        add_multiple(target[1], -c, other[1])
+
+    # Reduced echelon form, with the most complicated terms as pivots, depends only on the span.
+    pending = list(pairs)
+    while pending:
+        checkpoint()
+        column = max((column for _, row in pending for column in row), key=lambda c: (_degree(c[1]), -c[0], c[1]))
+        pivot = min((pair for pair in pending if column in pair[1]), key=lambda pair: size(pair[1][column]))
+        pending = [pair for pair in pending if pair is not pivot]
+        for pair in pairs:
+            if pair is not pivot and column in pair[1]:
+                subtract(pair, pair[1][column] / pivot[1][column], pivot)
+
+    def cost(vector: Vector) -> int:
+        return _weight(scaled(vector, _content_scale(vector, moving)))
+
+    costs = [cost(vector) for vector, _ in pairs]
+    improved = True
+    while improved:
+        improved = False
+        for i, pair in enumerate(pairs):
+            for other in pairs:
+                checkpoint()
+                ratios: list[Scalar] = []
+                for column in [] if other is pair else [column for column in other[1] if column in pair[1]][:12]:
+                    if (ratio := pair[1][column] / other[1][column]) not in ratios:
+                        ratios.append(ratio)
+                for ratio in ratios:
+                    trial = dict(pair[0])
+                    add_multiple(trial, -ratio, other[0])
+                    if (lower := cost(trial)) < costs[i]:
+                        subtract(pair, ratio, other)
+                        costs[i], improved = lower, True
+                        break
+
+    def simplicity(vector: Vector) -> tuple[Any, ...]:
+        elements = [c for c in vector.values() if isinstance(c, Element)]
+        kernels = any(c.support & field.kernels & moving for c in elements)
+        degree = max((_degree(tuple(i for i in m if moving >> i[0] & 1)) + (c.parts()[1] is not None) for c in elements for m, _ in expanded(c)), default=0)
+        return kernels, degree, _weight(vector), sorted(vector), repr(sorted(vector.items()))
+
+    return sorted((scaled(vector, primitive(field, vector, moving)) for vector, _ in pairs), key=simplicity)

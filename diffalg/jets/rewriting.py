@@ -1,0 +1,145 @@
+"""Normal forms modulo a system that is solved for its leaders, differential consequences included."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from functools import reduce
+from typing import TypeVar
+
+from diffalg.field import ONE, ZERO, Element, Scalar, denominator, numerator, substitute, univariate
+from diffalg.field.matrices import cleared
+from diffalg.jets.derivatives import UNKNOWN
+from diffalg.jets.polynomials import JetMonomial, JetPoly, add, constant, multiply, subtract
+from diffalg.jets.space import JetSpace
+from diffalg.limits import checkpoint
+
+K = TypeVar("K", bound=Hashable)
+
+
+class Rewriting:
+    """Rules leader -> value, and polynomial relations for the leaders that are not solved for."""
+
+    def __init__(self, space: JetSpace, *, prolonged: bool = True) -> None:
+        self.space = space
+        self.prolonged = prolonged  # False: the rules are algebraic, and say nothing of higher derivatives
+        self.solved: dict[int, JetPoly] = {}
+        self.implicit: dict[int, Scalar] = {}
+        self._leaders: dict[int, list[int]] = {}
+        self._values: dict[int, JetPoly | None] = {}
+        self._monomials: dict[JetMonomial, JetPoly] = {}
+
+    @property
+    def leaders(self) -> list[int]:
+        return sorted([*self.solved, *self.implicit])
+
+    def leaders_of(self, key: int) -> list[int]:
+        """The leaders that belong to the same unknown as `key`."""
+        return self._leaders.get(key & UNKNOWN, [])
+
+    def add_rule(self, leader: int, value: JetPoly) -> None:
+        self.solved[leader] = value
+        self._register(leader)
+
+    def add_relation(self, leader: int, relation: Scalar) -> None:
+        self.implicit[leader] = relation
+        self._register(leader)
+
+    def _register(self, leader: int) -> None:
+        self._leaders.setdefault(leader & UNKNOWN, []).append(leader)
+        self._values.clear()
+        self._monomials.clear()
+
+    def remove(self, leader: int) -> JetPoly:
+        """Take a rule out, and return it as a polynomial that vanishes."""
+        p = self.equation(leader)
+        (self.solved if leader in self.solved else self.implicit).pop(leader)
+        self._leaders[leader & UNKNOWN].remove(leader)
+        self._values.clear()
+        self._monomials.clear()
+        return p
+
+    def equation(self, leader: int) -> JetPoly:
+        if leader in self.implicit:
+            return constant(self.implicit[leader])
+        return subtract(self.space.jet(leader), self.solved[leader])
+
+    def is_principal(self, key: int) -> bool:
+        return self.space.derivatives.divisor(key, self.leaders_of(key)) is not None
+
+    def value(self, key: int) -> JetPoly | None:
+        """The normal form of a derivative; None if it is one already."""
+        if key not in self._values:
+            if key in self.solved:
+                found: JetPoly | None = self.normal(self.solved[key])
+            else:
+                others = (leader for leader in self.leaders_of(key) if leader != key)
+                leader = self.space.derivatives.divisor(key, others) if self.prolonged else None
+                found = None if leader is None else self.value_from(leader, key)
+            self._values[key] = found
+        return self._values[key]
+
+    def value_from(self, leader: int, key: int) -> JetPoly:
+        """The value of a proper derivative of a leader, by differentiating that leader's own rule."""
+        checkpoint()
+        space, derivatives = self.space, self.space.derivatives
+        v = derivatives.direction(key, leader)
+        below = key - derivatives.steps[v]
+        if below == leader and leader in self.implicit:
+            slope = space.total_scalar(self.implicit[leader], v)
+            return self.normal(constant(space.element(key) - slope / space.field.diff(slope, space.index(key))))
+        alone = sum(derivatives.divides(other, below) for other in self.leaders_of(key)) == 1
+        lower = self.value(below) if alone or below == leader else self.value_from(leader, below)
+        assert lower is not None
+        return self.normal(space.total(lower, v))
+
+    def monomial(self, monomial: JetMonomial) -> JetPoly:
+        """The normal form of a product of derivatives, whether the space holds them as keys or as symbols."""
+        found = self._monomials.get(monomial)
+        if found is None:
+            values = (self.space.jet(key) if (p := self.value(key)) is None else p for key in monomial)
+            found = self._monomials[monomial] = reduce(multiply, values) if monomial else {(): ONE}
+        return found
+
+    def normal_scalar(self, c: Scalar) -> Scalar:
+        """Replace the principal derivatives of a scalar. Raises InputError if a denominator vanishes."""
+        space = self.space
+        if not isinstance(c, Element):
+            return c
+        values = {key: p for key in space.jets_in(c) if (p := self.value(key)) is not None}
+        return substitute(space.field, c, {space.index(key): p.get((), ZERO) for key, p in values.items()})
+
+    def normal(self, p: JetPoly) -> JetPoly:
+        """Replace the principal derivatives. The relations are left for `remainder`."""
+        if self.space.depth > 0:
+            return constant(self.normal_scalar(p.get((), ZERO)))
+        kept, replaced = {}, []
+        for monomial, c in p.items():
+            if all(self.value(key) is None for key in monomial):
+                kept[monomial] = c
+            else:
+                replaced.append(multiply({(): c}, self.monomial(monomial)))
+        return add([kept, *replaced]) if replaced else kept
+
+    def remainder(self, c: Scalar) -> Scalar:
+        """Reduce the numerator of a normal form by the relations: zero exactly if `c` vanishes on solutions."""
+        field = self.space.field
+        for leader in sorted(self.implicit, reverse=True):
+            if not isinstance(c, Element):
+                break
+            index = self.space.index(leader)
+            if c.support >> index & 1:
+                relation = univariate.dense(field.in_powers_of(self.normal_scalar(self.implicit[leader]), index))
+                rest = univariate.divide(univariate.dense(field.in_powers_of(numerator(c), index)), relation)[1]
+                c = univariate.evaluate(rest, field.element(index)) / denominator(c)
+        return c
+
+    def remainder_row(self, row: Mapping[K, Scalar]) -> dict[K, Scalar]:
+        """An equivalent row of polynomials whose degree in each implicit leader is below its relation's."""
+        row = dict(row)
+        for _ in self.implicit:
+            row = {key: rest for key, c in cleared(row).items() if (rest := self.remainder(c))}
+        return row
+
+    def vanishes(self, p: JetPoly) -> bool:
+        """Whether a differential polynomial is zero on all solutions."""
+        return not any(self.remainder(c) for c in self.normal(p).values())

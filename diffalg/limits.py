@@ -1,0 +1,108 @@
+"""Size limits, time limits and progress reports.
+
+Time limits are cooperative: every long loop calls `checkpoint`. One FLINT call cannot be
+interrupted, so a limit that must hold exactly needs a process, as the command uses.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from numbers import Real
+
+from diffalg.errors import InputError, LimitError
+
+MAX_CHARACTERS = 20_000_000
+MAX_DIGITS = 4_000
+MAX_NESTING = 60
+MAX_EXPONENT = 10_000
+MAX_ORDER = 100
+MAX_ROOT_INDEX = 10_000
+MAX_TERMS = 2_000_000
+
+Report = Callable[[str, str], None]
+Progress = Report | bool | None
+
+
+@dataclass(frozen=True)
+class _Run:
+    deadline: float = math.inf
+    timeout: float = math.inf
+    report: Report | None = None
+    stage: str = "starting"
+
+
+_IDLE = _Run()
+_run: ContextVar[_Run] = ContextVar("diffalg_run", default=_IDLE)
+
+
+@contextmanager
+def _using(run: _Run) -> Iterator[None]:
+    token = _run.set(run)
+    try:
+        yield
+    finally:
+        _run.reset(token)
+
+
+@contextmanager
+def _status_line() -> Iterator[Report]:
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("") as status:
+        yield lambda name, detail: status.update(Text(f"{name}: {detail}" if detail else name))
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The `timeout=` and `progress=` of a call. A result keeps it for its lazy attributes."""
+
+    timeout: float | None = None
+    progress: Progress = None
+
+    def __post_init__(self) -> None:
+        seconds = self.timeout
+        if seconds is not None and (isinstance(seconds, bool) or not isinstance(seconds, Real) or not seconds > 0):
+            raise InputError(f"timeout must be a positive number of seconds, not {seconds!r}")
+        if not (self.progress is None or isinstance(self.progress, bool) or callable(self.progress)):
+            raise InputError("progress must be True, False or a function of (stage, detail)")
+
+    def __reduce__(self) -> tuple[type[Budget], tuple[float | None]]:
+        # A callback belongs to the process that made the call.
+        return Budget, (self.timeout,)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Apply the budget to a block. An enclosing deadline that comes earlier still holds."""
+        run = _run.get()
+        if self.timeout is not None and (deadline := time.monotonic() + self.timeout) < run.deadline:
+            run = replace(run, deadline=deadline, timeout=self.timeout)
+        with ExitStack() as stack:
+            if callable(self.progress):
+                run = replace(run, report=self.progress)
+            elif self.progress and run.report is None:
+                run = replace(run, report=stack.enter_context(_status_line()))
+            stack.enter_context(_using(run))
+            yield
+
+
+@contextmanager
+def stage(name: str) -> Iterator[None]:
+    """Name the work of a block, for progress reports and for `LimitError`."""
+    with _using(replace(_run.get(), stage=name)):
+        checkpoint("")
+        yield
+
+
+def checkpoint(detail: str | None = None) -> None:
+    """Raise `LimitError` if time is up; report `detail` if somebody listens."""
+    run = _run.get()
+    if run.report is not None and detail is not None:
+        run.report(run.stage, detail)
+    if time.monotonic() > run.deadline:
+        raise LimitError(f"the time limit of {float(run.timeout):g} s ran out while {run.stage}")

@@ -1,0 +1,150 @@
+"""Reads what users give, text or SymPy objects, into normalised SymPy expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from numbers import Number
+from typing import Any
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from diffalg.errors import InputError, LimitError
+from diffalg.field.functions import as_applied
+from diffalg.limits import MAX_NESTING
+from diffalg.notation.builder import Builder
+from diffalg.notation.normalise import Normaliser
+from diffalg.notation.roles import Roles, choose_unknowns
+from diffalg.notation.source import Source
+from diffalg.notation.survey import Survey, equations_in
+from diffalg.notation.syntax import Text
+
+Relation = tuple[str, sympy.Expr, sympy.Expr]  # "=" or "!=", and the two sides
+
+
+@contextmanager
+def bounded_nesting() -> Iterator[None]:
+    try:
+        yield
+    except RecursionError:
+        raise LimitError(f"the expression is nested past the limit of {MAX_NESTING}") from None
+
+
+def flattened(items: Any) -> Iterator[Any]:
+    """The texts and SymPy objects in nested lists and matrices. A set is taken in a fixed order."""
+    if isinstance(items, sympy.Equality) and isinstance(items.lhs, sympy.MatrixBase):
+        yield from (sympy.Eq(a, b, evaluate=False) for a, b in zip(items.lhs, items.rhs))
+    elif isinstance(items, set | frozenset | sympy.FiniteSet | sympy.And):
+        yield from flattened(sorted(getattr(items, "args", items), key=str))
+    elif isinstance(items, dict):
+        raise InputError("equations are a list, not a dict")
+    elif isinstance(items, sympy.MatrixBase) or (isinstance(items, Iterable) and not isinstance(items, str | bytes)):
+        for item in items:
+            yield from flattened(item)
+    elif items is not None:
+        yield items
+
+
+def exact(item: Any) -> sympy.Expr:
+    """A SymPy expression or a Python number as a SymPy expression."""
+    if isinstance(item, sympy.Poly):
+        return item.as_expr()
+    if isinstance(item, sympy.Expr):
+        return item
+    if isinstance(item, Number) and not isinstance(item, bool | complex):
+        try:
+            value = Fraction(str(item))
+        except ValueError:
+            raise InputError(f"{item} is not a finite number") from None
+        return sympy.Rational(value.numerator, value.denominator)
+    raise InputError(f"expected text or a SymPy expression, not {type(item).__name__}: {item!r:.60}")
+
+
+def _relation(item: Any) -> Relation:
+    if isinstance(item, bool | sympy.logic.boolalg.BooleanAtom):
+        raise InputError(f"an equation has evaluated to {item}; with SymPy objects write Eq(a, b), not a == b")
+    if isinstance(item, sympy.Equality | sympy.Unequality):
+        return "=" if isinstance(item, sympy.Equality) else "!=", exact(item.lhs), exact(item.rhs)
+    if isinstance(item, sympy.Rel):
+        raise InputError(f"inequalities such as {item} are not supported")
+    return "=", exact(item), sympy.S.Zero
+
+
+def _infer_from_objects(relations: Sequence[Relation], roles: Roles) -> None:
+    """Fill in the roles that the declarations leave open."""
+    calls: dict[str, tuple[str, ...]] = {}
+    orders: dict[str, int] = {}
+    inside: dict[str, None] = {}
+    for node in (node for _, *sides in relations for side in sides for node in sympy.preorder_traversal(side)):
+        if isinstance(node, AppliedUndef) and all(a.is_Symbol for a in node.args):
+            calls.setdefault(node.name, tuple(a.name for a in node.args))
+        elif isinstance(node, sympy.Derivative):
+            call = as_applied(node) or as_applied(node.expr)
+            if call is not None:
+                orders[call[0]] = max(orders.get(call[0], 0), sum(call[2]), 1)
+            inside.update((f.name, None) for f in sorted(node.expr.atoms(AppliedUndef), key=str))
+    calls = {name: arguments for name, arguments in calls.items() if not any(x.startswith("_") for x in arguments)}
+    if not roles.dependent:
+        count = sum(sign == "=" for sign, _, _ in relations)
+        candidates = {name: (len(calls[name]), orders.get(name, 0)) for name in calls if name in orders or name in inside}
+        names = choose_unknowns(candidates, count) if candidates else list(calls)
+        if not names:
+            raise InputError("there is no derivative, so the unknowns are not clear: declare the dependent variables")
+        roles.dependent = dict.fromkeys(names, ())
+    roles.dependent = {name: arguments or calls.get(name, ()) for name, arguments in roles.dependent.items()}
+    if not roles.independent:
+        longest_first = sorted(roles.dependent.values(), key=len, reverse=True)
+        roles.independent = list(dict.fromkeys(x for arguments in longest_first for x in arguments))
+    for name, arguments in roles.dependent.items():
+        if stray := [x for x in arguments if x not in roles.independent]:
+            raise InputError(f"{name} depends on {stray[0]}, which is not among the independent variables")
+        roles.dependent[name] = arguments or tuple(roles.independent)
+
+
+def read_relations(items: Any, declared: Roles, *, closed: bool = False, fields: bool = False) -> tuple[list[Relation], Roles]:
+    """Equations and inequations, not yet normalised, with the roles of their names."""
+    given = list(flattened(items))
+    whole = declared.names()
+    texts = {
+        i: Text(Source(item, f"equation {i + 1}" if len(given) > 1 else ""), whole)
+        for i, item in enumerate(given)
+        if isinstance(item, str)
+    }
+    objects = {i: _relation(item) for i, item in enumerate(given) if i not in texts}
+    if not objects and not any(text.trees for text in texts.values()):
+        raise InputError("the input is empty" if closed else "there is no equation in the input")
+    roles = declared
+    if objects and not closed:
+        _infer_from_objects(list(objects.values()), roles)
+    found = {i: [relation] for i, relation in objects.items()}
+    if texts:
+        survey = Survey(list(texts.values()), roles, closed=closed)
+        roles = survey.roles
+        for i, text in texts.items():
+            builder = Builder(survey, text, fields=fields)
+            found[i] = [r for tree in text.trees for node in equations_in(tree) for r in builder.relations(node)]
+    return [relation for i in sorted(found) for relation in found[i]], roles
+
+
+def unknowns_of(roles: Roles) -> dict[str, sympy.Expr]:
+    return {
+        name: sympy.Function(name)(*map(sympy.Symbol, arguments)) if arguments else sympy.Symbol(name)
+        for name, arguments in roles.dependent.items()
+    }
+
+
+def read_expressions(items: Any, roles: Roles, *, fields: bool = False) -> list[sympy.Expr]:
+    """Expressions whose variables are known. An equation or inequation stands for the difference of its sides."""
+    with bounded_nesting():
+        relations, _ = read_relations(items, roles, closed=True, fields=fields)
+        normalise = Normaliser(unknowns_of(roles))
+        return [normalise(left) - normalise(right) for _, left, right in relations]
+
+
+def read_expression(item: Any, roles: Roles | None = None, *, fields: bool = False) -> sympy.Expr:
+    found = read_expressions([item], roles or Roles(), fields=fields)
+    if len(found) != 1:
+        raise InputError(f"expected one expression, not {len(found)}: {item}")
+    return found[0]

@@ -1,0 +1,320 @@
+"""Completion of a nonlinear system along its generic branch, with any kernels and at any size.
+
+Each equation is solved for its leader where it is linear in it, and kept as a relation otherwise.
+What is divided by is assumed non-zero; if that leads to a contradiction, it is set to zero instead.
+Factors of lower order than an equation are assumed non-zero too. Factors of its full order are all
+kept, each as a component of its own.
+
+A system that is polynomial in its derivatives, with pivots free of them, is done on sparse keys.
+That is what makes field theories with a hundred unknowns cheap.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import permutations
+
+
+from diffalg.errors import InconsistentError, InputError, UnsupportedError
+from diffalg.field import ZERO, Assumptions, Element, Field, Scalar, bits, elementary, numerator, support_of, univariate
+from diffalg.field.algebraic import factor
+from diffalg.field.generators import Arctangent, Exponential, Logarithm, Radical
+from diffalg.field.matrices import content
+from diffalg.field.polynomials import factors, position
+from diffalg.jets import ALL, UNKNOWN, UNKNOWNS, Derivatives, JetPoly, JetSpace, NotPolynomial, Ranking, Rewriting
+from diffalg.jets.polynomials import constant, multiply, subtract
+from diffalg.limits import checkpoint, stage
+from diffalg.notation import System, jet_space
+
+
+@dataclass
+class Component:
+    """A completed system. `generators` vanish on it, and generate its ideal where the assumptions hold."""
+
+    rewriting: Rewriting
+    generators: list[JetPoly]
+    assumptions: Assumptions
+    nonzero: list[Scalar] = field(default_factory=list)  # the assumptions that restrict the solutions
+    dropped: list[Scalar] = field(default_factory=list)  # those among them that are factors of an equation
+
+
+class _InsideKernel(UnsupportedError):
+    """The leader of an equation is the argument of a kernel that we cannot invert."""
+
+
+class _Fork(Exception):
+    def __init__(self, branches: list[JetPoly]) -> None:
+        self.branches = branches
+
+
+class _Branch:
+    def __init__(self, space: JetSpace, prolonged: bool) -> None:
+        self.space = space
+        self.field = space.field
+        self.component = Component(Rewriting(space, prolonged=prolonged), [], Assumptions(space.field))
+        self.rewriting = self.component.rewriting
+
+    def run(self, chosen: Sequence[JetPoly], equations: Sequence[JetPoly], inequations: Sequence[Scalar]) -> Component:
+        """`chosen` are the factors and pivots that this branch sets to zero. They go in first."""
+        rewriting, space = self.rewriting, self.space
+        self.field.note(self.component.nonzero, inequations)
+        pending, first = [(p, True) for p in equations], list(chosen)
+        checked: set[tuple[int, int]] = set()
+        in_order = 0
+        while True:
+            if not pending and not first and rewriting.prolonged:
+                pending = [(p, False) for p in self._conditions(checked)]
+            if not pending and not first:
+                break
+            if len(pending) != in_order:
+                pending.sort(key=lambda item: max(space.jets(item[0]), default=0), reverse=True)
+            p, given = (first.pop(), True) if first else pending.pop()
+            in_order = len(pending)
+            checkpoint()
+            for leader in self._insert(p, given):
+                checked = {pair for pair in checked if leader not in pair}
+                pending.append((rewriting.remove(leader), False))
+            self._finish_insert()
+        for c in self.component.nonzero:
+            if rewriting.vanishes(constant(c)):
+                raise InconsistentError("the system has no solution")
+        return self.component
+
+    def _conditions(self, checked: set[tuple[int, int]]) -> Iterator[JetPoly]:
+        """The integrability conditions that do not vanish, up to the first order that has any."""
+        rewriting, derivatives = self.rewriting, self.space.derivatives
+        pairs = [(derivatives.lcm(a, b), a, b) for a in rewriting.leaders for b in rewriting.leaders_of(a) if a < b]
+        for a in rewriting.leaders:
+            foreign = ~derivatives.arguments[a & UNKNOWN] & (1 << len(derivatives.variables)) - 1
+            pairs += [(a, a, -1 - v) for v in bits(foreign)]
+        stop = None
+        for common, a, b in sorted(pairs):
+            if stop is not None and Derivatives.order(common) > stop:
+                return
+            if (a, b) not in checked:
+                checked.add((a, b))
+                if b < 0:
+                    p = self.space.total(rewriting.equation(a), -1 - b)
+                else:
+                    p = subtract(rewriting.value_from(a, common), rewriting.value_from(b, common))
+                if not rewriting.vanishes(p):
+                    stop = Derivatives.order(common)
+                    yield p
+
+    def _insert(self, p: JetPoly, given: bool) -> list[int]:
+        """Prepare the rule for an equation. Returns the leaders that it displaces."""
+        rewriting, space = self.rewriting, self.space
+        self._new: tuple[int, JetPoly | Scalar] | None = None
+        reduced = rewriting.normal(p)
+        if space.depth == ALL:
+            reduced = constant(numerator(rewriting.remainder(reduced.get((), ZERO))))
+        if not reduced:
+            return []
+        if not space.jets(reduced):
+            self.component.assumptions.nonzero(reduced[()])
+            raise InconsistentError("the system has no solution")
+        if space.depth == ALL:
+            self._prepare(reduced[()], p if given else None)
+        else:
+            self._prepare_sparse(reduced)
+            if given:
+                self.component.generators.append(p)
+        assert self._new is not None
+        leader = self._new[0]
+        return [other for other in rewriting.leaders_of(leader) if space.derivatives.divides(leader, other)] + [
+            other for other in rewriting.implicit if other > leader and not space.derivatives.divides(leader, other)
+        ]
+
+    def _finish_insert(self) -> None:
+        if self._new is not None:
+            leader, value = self._new
+            if isinstance(value, dict):
+                self.rewriting.add_rule(leader, value)
+            else:
+                self.rewriting.add_relation(leader, value)
+
+    def _assume(self, c: Scalar) -> None:
+        self.component.assumptions.nonzero(c)
+        if self.space.jets_in(c):
+            self.field.note(self.component.nonzero, [c])
+
+    def _prepare_sparse(self, p: JetPoly) -> None:
+        leader = max(self.space.jets(p))
+        if (leader,) not in p or sum(leader in monomial for monomial in p) > 1:
+            raise NotPolynomial
+        self._assume(p[leader,])
+        if self.space.jets_in(common := content(list(p.values()))):
+            self.field.note(self.component.dropped, [numerator(common)])
+        self._new = leader, multiply({(): -1 / p[leader,]}, {m: c for m, c in p.items() if m != (leader,)})
+
+    def _prepare(self, c: Scalar, given: JetPoly | None) -> None:
+        space, field = self.space, self.field
+        pieces = [(field.scalar(f), k) for f, k in factors(field.poly(c))]
+        live = [f for f, _ in pieces if self._may_vanish(f)]
+        if not live:
+            raise InconsistentError("the system has no solution")
+        top = max(Derivatives.order(key) for f in live for key in space.jets_in(f))
+        main = [f for f in live if any(Derivatives.order(key) == top for key in space.jets_in(f))]
+        for f, _ in pieces:
+            if f not in main:
+                self._assume(f)
+                field.note(self.component.dropped, [f] if f in live else [])
+        if len(main) > 1:
+            raise _Fork([constant(f) for f in main])
+        (f,) = main
+        leader = self._leader(f)
+        f = self._outside_kernels(f, leader)
+        if f is not main[0]:
+            self._prepare(numerator(f), None)
+            if constant(numerator(f)) not in self.component.generators:
+                self.component.generators.append(constant(numerator(f)))
+            return
+        simple = all(k == 1 for g, k in pieces if g is f)
+        if given is not None or not simple:
+            self.component.generators.append(given if given is not None and simple and len(pieces) == 1 else constant(f))
+        index = space.index(leader)
+        p = univariate.dense(field.in_powers_of(f, index))
+        self._assume(p[-1])
+        if len(p) == 2:
+            self._new = leader, constant(-p[0] / p[1])
+            return
+        if support_of(f) & field.algebraic and len(parts := factor(field, p, whole_tower=False)) + parts[0][1] > 2:
+            raise _Fork([constant(numerator(univariate.evaluate(q, field.element(index)))) for q, _ in parts])
+        self._assume(field.diff(f, index))
+        if support_of(f) & field.given:
+            whole = field.poly(f)
+            self.component.assumptions.nonzero(field.scalar(whole.discriminant(position(whole, index))))
+        self._new = leader, f
+
+    def _may_vanish(self, f: Scalar) -> bool:
+        if not self.space.jets_in(f) or any(not isinstance(f / c, Element) for c in self.component.nonzero):
+            return False
+        return not (isinstance(f, Element) and f.size == 1 and any(self.field.of_kind(Exponential, f.support)))
+
+    def _kernels_around(self, f: Scalar, key: int) -> int:
+        return support_of(f) & self.field.kernels & self.field.dependents(1 << self.space.index(key))
+
+    def _leader(self, f: Scalar) -> int:
+        keys = self.space.jets_in(f)
+        if self.rewriting.prolonged:
+            return keys[-1]
+        # One equation and no consequences: any derivative will do, so take the easiest.
+        def difficulty(key: int) -> tuple[bool, bool, bool, int, int]:
+            powers = self.field.in_powers_of(f, self.space.index(key))
+            initial = getattr(powers[max(powers)], "size", 0)
+            return not Derivatives.order(key), bool(self._kernels_around(f, key)), max(powers) > 1, key != keys[-1], initial
+
+        return min(reversed(keys), key=difficulty)
+
+    def _outside_kernels(self, f: Scalar, leader: int) -> Scalar:
+        """An equation for the same solutions, one kernel closer to being polynomial in the leader."""
+        field, kernels = self.field, self._kernels_around(f, leader)
+        if not kernels:
+            return f
+        index = kernels.bit_length() - 1
+        g, powers = field.generators[index], field.in_powers_of(f, index)
+        if len(powers) == 2 and 0 in powers:
+            k = max(powers)
+            value = -powers[0] / powers[k]
+            if isinstance(g, Radical) and g.degree % k == 0:
+                return g.base - value ** (g.degree // k)
+            if not field.symbols_of(value) >> self.space.index(leader) & 1:
+                if isinstance(g, Exponential):
+                    return g.arguments[0] * k - elementary.log(field, value)
+                if isinstance(g, Logarithm) and k == 1:
+                    return g.arguments[0] - elementary.exp(field, value)
+                if isinstance(g, Arctangent) and k == 1:
+                    cosine, sine = elementary.cos_sin(field, value)
+                    return g.arguments[0] - sine / cosine
+        if len(powers) == 1 and isinstance(g, Logarithm | Arctangent | Radical):
+            return (g.base if isinstance(g, Radical) else g.arguments[0]) - isinstance(g, Logarithm)
+        if field.algebraic >> index & 1:
+            p = field.poly(f)
+            return field.scalar(p.resultant(field.relation(index), position(p, index)))
+        raise _InsideKernel(f"cannot solve the equation for {self.space.symbol(leader)}, which stands inside {g.expr}")
+
+
+def _components(space: JetSpace, chosen: list[JetPoly], equations: list[JetPoly], inequations: list[Scalar], prolonged: bool) -> list[Component]:
+    branch = _Branch(space, prolonged)
+    try:
+        return [branch.run(chosen, equations, inequations)]
+    except _Fork as fork:
+        alternatives, every = fork.branches, True
+    except (InconsistentError, InputError) as error:
+        # InputError: a later rule made a denominator vanish. Either way some assumption must fail.
+        assumed = [c for c in branch.component.nonzero if c not in inequations]
+        if not assumed:
+            raise InconsistentError(_no_solution(branch.component.assumptions)) from error
+        if space.depth != ALL:
+            raise NotPolynomial from None
+        alternatives, every = [constant(c) for c in reversed(assumed)], False
+    found: list[Component] = []
+    for alternative in alternatives:
+        try:
+            found += _components(space, [*chosen, alternative], equations, inequations, prolonged)
+        except InconsistentError:
+            continue
+        if not every:
+            break
+    if not found:
+        raise InconsistentError("the system has no solution")
+    return found
+
+
+def _no_solution(assumptions: Assumptions) -> str:
+    generic = " for generic values of its parameters and functions" if assumptions.special_factors() else ""
+    return f"the system has no solution{generic}"
+
+
+def _rankings(system: System) -> Iterator[Ranking]:
+    """The orderly ranking, then others that may keep the leaders out of the kernels."""
+    yield Ranking()
+    n, m = len(system.independent), len(system.dependent)
+    for v in range(n if n > 1 else 0):
+        yield Ranking.from_matrix([[int(w == v) for w in range(n)] + [0] * m])
+    if 1 < m <= 4:
+        yield from (Ranking.elimination(order) for order in permutations(system.dependent))
+
+
+def generic_components(
+    system: System,
+    *,
+    ranking: Ranking | None = None,
+    depth: int = UNKNOWNS,
+    consequences: bool = True,
+    make_field: Callable[[], Field | None] = lambda: None,
+) -> list[Component]:
+    """The generic components of a system, all over one jet space of at least this depth.
+
+    `consequences=False` says that the caller reduces nothing above the order of the system, so a
+    single equation needs no ranking. `make_field` gives a field with parameter values.
+    """
+    prolonged = consequences or len(system.equations) > 1
+    obstacle = None
+    with stage("completing the input"):
+        for candidate in [ranking] if ranking is not None else _rankings(system):
+            for level in sorted({depth, ALL}):
+                space = jet_space(system, candidate, level, make_field())
+                try:
+                    return _read_and_complete(system, space, prolonged)
+                except NotPolynomial:
+                    continue
+                except _InsideKernel as error:
+                    obstacle = obstacle or error
+    raise UnsupportedError(str(obstacle))
+
+
+def _read_and_complete(system: System, space: JetSpace, prolonged: bool) -> list[Component]:
+    equations = [subtract(space.polynomial(e.lhs), space.polynomial(e.rhs)) for e in system.equations]
+    inequations = [numerator(space.scalar(c)) for c in system.nonzero]
+    if not all(inequations):
+        raise InconsistentError("an expression that is declared non-zero is zero")
+    given = Assumptions(space.field)
+    given.include_input()
+    given.pivots += inequations
+    inequations = given.factors(space.field.dependents(space.inner))
+    found = _components(space, [], equations, inequations, prolonged)
+    for component in found:
+        component.assumptions.extend(given)
+    return found

@@ -1,0 +1,2 @@
+from symmetry.fields import VectorField
+from symmetry.point import is_symmetry, lie_symmetries

@@ -1,0 +1,187 @@
+"""Vector fields in coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy
+
+from diffalg.errors import InputError
+from diffalg.field import ZERO, Converter, Field, Scalar, express, total
+from diffalg.involution import Staircase, whole_number
+from diffalg.jets import JetSpace
+from diffalg.notation import NameMap, Printable, Roles, System, declared_names, jet_space, latex, read_expression, text
+from diffalg.notation.assignments import assigned
+from diffalg.notation.fields import read_vector_field
+
+
+class VectorField(Printable):
+    """A vector field, from text such as "2*t*D[x] - x*u*D[u]" or from a dict of components.
+
+    Coordinates are plain symbols, and a derivative is the symbol that its subscript form names.
+
+    >>> boost = VectorField("t*D[x] + D[u]")
+    >>> VectorField({"t": 1}).bracket(boost)
+    D[x]
+    >>> boost.prolong(1, dependent=["u"], independent=["t", "x"])
+    t*D[x] + D[u] - u_x*D[u_t]
+    """
+
+    def __init__(self, field: str | Mapping[Any, Any] | VectorField) -> None:
+        components = field.components if isinstance(field, VectorField) else read_vector_field(field)
+        self._components = NameMap(components)
+
+    @classmethod
+    def _of(cls, components: Iterable[tuple[sympy.Symbol, sympy.Expr]]) -> VectorField:
+        """From components that are normalised already."""
+        field = cls.__new__(cls)
+        field._components = NameMap({x: c for x, c in components if c != 0})
+        return field
+
+    @property
+    def components(self) -> NameMap:
+        """The coefficients that are not zero, by coordinate."""
+        return self._components
+
+    def _scalars(self, field: Field) -> dict[sympy.Symbol, Scalar]:
+        converter = Converter(field)
+        return {x: converter(c) for x, c in self._components.items()}
+
+    @staticmethod
+    def _derive(field: Field, components: Mapping[sympy.Symbol, Scalar], f: Scalar) -> Scalar:
+        return total([c * field.diff(f, field.symbol(x)) for x, c in components.items()])
+
+    def __call__(self, function: Any) -> sympy.Expr:
+        """The derivative of a function of the coordinates along the field."""
+        field = Field()
+        expr = read_expression(function, Roles(independent=[x.name for x in self._components]))
+        return express(self._derive(field, self._scalars(field), Converter(field)(expr)))
+
+    def bracket(self, other: VectorField | str) -> VectorField:
+        """The commutator [X, Y] = XY - YX."""
+        field = Field()
+        a, b = self._scalars(field), VectorField(other)._scalars(field)
+        values = ((x, self._derive(field, a, b.get(x, ZERO)) - self._derive(field, b, a.get(x, ZERO))) for x in {**a, **b})
+        return VectorField._of((x, express(c)) for x, c in values)
+
+    def _on_jets(self, dependent: Any, independent: Any) -> tuple[JetSpace, list[Scalar], list[Scalar]]:
+        system = dependent if isinstance(dependent, System) else None
+        if system is None:
+            if dependent is None:
+                raise InputError("say which coordinates are dependent, as in dependent=['u'], independent=['t', 'x']")
+            unknowns = declared_names(dependent)
+            variables = declared_names(independent) or [x.name for x in self._components if x.name not in unknowns]
+            arguments = [sympy.Symbol(x) for x in variables]
+            system = System._of([], [sympy.Function(u)(*arguments) for u in unknowns], arguments)
+        space = jet_space(system)
+        values = [space.scalar(c) for c in components_on(system, self)]
+        return space, values[: len(space.independent)], values[len(space.independent) :]
+
+    def characteristic(self, dependent: Any = None, independent: Any = None) -> NameMap:
+        """Q = eta - sum(xi * u_x) for each dependent variable. `dependent` may also be a `System`."""
+        space, xi, eta = self._on_jets(dependent, independent)
+        derivatives = space.derivatives
+        return NameMap(
+            {
+                space.symbol(u): express(c - total([a * space.element(u + step) for a, step in zip(xi, derivatives.steps)]))
+                for u, c in zip(derivatives.unknowns, eta)
+            }
+        )
+
+    def prolong(self, order: int = 1, dependent: Any = None, independent: Any = None) -> VectorField:
+        """The field that this one induces on the derivatives up to an order. `dependent` may also be a `System`."""
+        space, xi, eta = self._on_jets(dependent, independent)
+        derivatives = space.derivatives
+        values = dict(zip(derivatives.unknowns, eta))
+        keys = Staircase(derivatives, []).parametric_up_to(whole_number(order, "the order"))
+        for key in sorted(keys, key=lambda key: (derivatives.order(key), derivatives.index(key), -key)):
+            if key not in values:
+                v = derivatives.orders(key)[0][0]
+                below = key - derivatives.steps[v]
+                drift = [space.total_scalar(a, v) * space.element(below + step) for a, step in zip(xi, derivatives.steps)]
+                values[key] = space.total_scalar(values[below], v) - total(drift)
+        pairs = [*zip(space.independent, xi), *((space.symbol(key), c) for key, c in values.items())]
+        return VectorField._of((x, express(c)) for x, c in pairs)
+
+    def subs(self, values: Mapping[Any, Any]) -> VectorField:
+        """Give values to parameters or arbitrary functions, as in X.subs({"n": 2}) or X.subs({"F1": "t^2"})."""
+        roles = Roles(independent=[x.name for x in self._components])
+        return self._canonical({x: assigned(c, values, roles) for x, c in self._components.items()})
+
+    @staticmethod
+    def _canonical(components: Mapping[sympy.Symbol, sympy.Expr]) -> VectorField:
+        converter = Converter(Field())
+        values = {x: converter(c) for x, c in components.items()}
+        return VectorField._of((x, express(c)) for x, c in values.items())
+
+    def __add__(self, other: VectorField) -> VectorField:
+        if not isinstance(other, VectorField):
+            return self if other == 0 else NotImplemented
+        a, b = self._components, other._components
+        return self._canonical({x: a.get(x, 0) + b.get(x, 0) for x in {**a, **b}})
+
+    __radd__ = __add__
+
+    def __mul__(self, factor: Any) -> VectorField:
+        if isinstance(factor, VectorField):
+            return NotImplemented
+        scale = read_expression(factor, Roles(independent=[x.name for x in self._components]))
+        return self._canonical({x: scale * c for x, c in self._components.items()})
+
+    __rmul__ = __mul__
+    _op_priority = 20.0  # so that SymPy leaves `expr * X` to us
+
+    def __truediv__(self, divisor: Any) -> VectorField:
+        return self * (1 / read_expression(divisor))
+
+    def __neg__(self) -> VectorField:
+        return VectorField._of((x, -c) for x, c in self._components.items())
+
+    def __sub__(self, other: VectorField) -> VectorField:
+        return self + -other
+
+    def __bool__(self) -> bool:
+        return bool(self._components)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, VectorField):
+            return NotImplemented
+        field = Field()
+        return self._scalars(field) == other._scalars(field)
+
+    def __hash__(self) -> int:
+        # Equal fields can be written differently, but they move the same coordinates.
+        return hash(frozenset(self._components))
+
+    def _sum(self, printer: Any, basis: str, brackets: str, times: str) -> str:
+        shown = ""
+        for x, c in self._components.items():
+            negative = all(term.could_extract_minus_sign() for term in sympy.Add.make_args(c))
+            c = -c if negative else c
+            factor = "" if c == 1 else (brackets.format(printer(c)) if c.is_Add else printer(c)) + times
+            shown += (" - " if negative else " + ") + factor + basis.format(printer(x))
+        return ("-" if shown[1] == "-" else "") + shown[3:] if shown else "0"
+
+    def __str__(self) -> str:
+        return self._sum(text, "D[{}]", "({})", "*")
+
+    def latex(self) -> str:
+        return self._sum(latex, r"\partial_{{{}}}", r"\left({}\right)", r"\,")
+
+
+def as_field(field: Any, system: System) -> VectorField:
+    """A vector field, where text is read with the names of the system."""
+    return field if isinstance(field, VectorField) else VectorField._of(read_vector_field(field, system.roles).items())
+
+
+def coordinates_of(system: System) -> list[sympy.Symbol]:
+    return [*system.independent, *(sympy.Symbol(u.name) for u in system.dependent)]
+
+
+def components_on(system: System, field: Any) -> list[sympy.Expr]:
+    """The coefficients of a field on the system's coordinates, with the unknowns written as functions."""
+    components, coordinates = as_field(field, system).components, coordinates_of(system)
+    if stray := [x for x in components if x not in coordinates]:
+        raise InputError(f"the field moves {stray[0]}, which is not among the variables {', '.join(map(str, coordinates))}")
+    return [system.with_functions(components.get(x, sympy.S.Zero)) for x in coordinates]

@@ -1,0 +1,85 @@
+"""Lie point symmetries."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+
+from diffalg.field import Field
+from diffalg.jets import CONSTANT
+from diffalg.limits import Budget, Progress
+from diffalg.notation import System, as_system, jet_space
+from symmetry.determining import Determining, PointCondition
+from symmetry.fields import components_on, coordinates_of
+from symmetry.results import Symmetries
+
+__all__ = ["is_symmetry", "lie_symmetries"]
+
+
+def point_symmetries(system: System, ansatz: Any, budget: Budget, make_field: Callable[[], Field | None] = lambda: None) -> Symmetries:
+    condition = PointCondition(system, make_field=make_field)
+    found = Symmetries(Determining.of(condition), coordinates_of(system), budget, "Point symmetries")
+    return found if ansatz is None else found.with_ansatz(ansatz)
+
+
+def lie_symmetries(
+    eqs: Any,
+    *,
+    dependent: Any = None,
+    independent: Any = None,
+    nonzero: Any = None,
+    complex: Any = None,
+    ansatz: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> Symmetries:
+    """The Lie algebra of point symmetries, for generic parameters and arbitrary functions.
+
+    `ansatz` restricts the search, as in `Symmetries.with_ansatz`.
+
+    >>> s = lie_symmetries("u_t + u*u_x = u_xx")
+    >>> s.dimension, s.is_complete
+    (5, True)
+    >>> "t*D[x] + D[u]" in s
+    True
+    """
+    budget = Budget(timeout, progress)
+    with budget.running():
+        system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
+        found = point_symmetries(system, ansatz, budget)
+        found.involutive  # noqa: B018 - the time limit of the call covers the dimension
+        return found
+
+
+def residuals(system: System, field: Any) -> list[sympy.Expr]:
+    """What the prolonged field leaves of the equations, on solutions. All vanish exactly for a symmetry."""
+    values, probe = components_on(system, field), jet_space(system)
+    generalized = any(probe.derivatives.order(key) for c in values for key in probe.keys_in(c).values())
+    condition = PointCondition(system, generalized=generalized)
+    space = condition.space
+    forms = [{CONSTANT: c} if (c := space.scalar(value)) else {} for value in components_on(condition.system, field)]
+    found = condition.residuals(space.derivatives, forms)
+    return [space.express({jets: row[CONSTANT] for jets, row in rows.items() if row}) for rows in found]
+
+
+def is_symmetry(
+    eqs: Any,
+    field: Any,
+    *,
+    dependent: Any = None,
+    independent: Any = None,
+    nonzero: Any = None,
+    complex: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> bool:
+    """Whether a vector field, or its text, is a symmetry for generic parameters. It may depend on derivatives.
+
+    >>> is_symmetry("u_t = u_xx", "2*t*D[x] - x*u*D[u]"), is_symmetry("u_t = u_xx", "t*D[x]")
+    (True, False)
+    """
+    with Budget(timeout, progress).running():
+        system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
+        return all(residual == 0 for residual in residuals(system, field))

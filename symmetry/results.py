@@ -1,0 +1,186 @@
+"""The result of a search for symmetries."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from diffalg.field import Assumptions, express
+from diffalg.involution import InvolutiveSystem, as_condition, describe_size
+from diffalg.limits import Budget
+from diffalg.notation import Printable, System, latex, latex_lines, latex_text, text
+from symmetry.determining import Determining, ansatz_equations
+from symmetry.fields import VectorField, components_on, coordinates_of
+
+
+@dataclass(frozen=True, repr=False)
+class Family(Printable):
+    """The fields that `field` gives for all `functions` that satisfy the `constraints`."""
+
+    field: VectorField
+    _functions: tuple[sympy.Expr, ...]
+    _constraints: tuple[sympy.Eq, ...]
+
+    @property
+    def functions(self) -> list[sympy.Expr]:
+        return list(self._functions)
+
+    @property
+    def constraints(self) -> list[sympy.Eq]:
+        return list(self._constraints)
+
+    def _where(self, printer: Any) -> list[str]:
+        names = [f.name for f in self._functions]
+        return [printer(constraint, names) for constraint in self._constraints]
+
+    def __str__(self) -> str:
+        return f"{self.field} where {', '.join(self._where(text))}" if self._constraints else str(self.field)
+
+    def latex(self) -> str:
+        where = r" \quad\text{where}\quad " + r",\ ".join(self._where(latex)) if self._constraints else ""
+        return self.field.latex() + where
+
+
+class Symmetries(Printable):
+    """A Lie algebra of symmetries: the span of `generators`, plus `families`.
+
+    The dimension comes from the involutive form of the determining system. Nothing is integrated
+    until generators are asked for. `X in s` tells whether a field, or its text, belongs.
+    """
+
+    def __init__(self, determining: Determining, labels: Sequence[sympy.Symbol], budget: Budget, kind: str) -> None:
+        self._determining = determining
+        self._labels = labels  # the coordinate that each of the first unknown functions moves
+        self._budget = budget
+        self._kind = kind
+
+    @property
+    def system(self) -> System:
+        """The input, as it was read."""
+        return self._determining.condition.system
+
+    @cached_property
+    def determining_system(self) -> System:
+        """The linear equations for the coefficients, without terms that its one-term equations make vanish."""
+        with self._budget.running():
+            return self._determining.as_system()
+
+    @cached_property
+    def involutive(self) -> InvolutiveSystem:
+        """The determining system in involutive form."""
+        with self._budget.running():
+            return InvolutiveSystem(self._determining.as_system([]), self._determining.completed, self._budget)
+
+    @property
+    def infinitesimals(self) -> VectorField:
+        """The general field, whose coefficients are the unknowns of the determining system."""
+        return VectorField._of(zip(self._labels, self._determining.space.dependent))
+
+    @property
+    def dimension(self) -> Any:
+        """The exact dimension for generic parameters: an `int`, or `sympy.oo`."""
+        return self.involutive.dimension
+
+    def _field(self, values: Mapping[int, sympy.Expr]) -> VectorField:
+        return VectorField._of((x, values[i]) for i, x in enumerate(self._labels) if i in values)
+
+    @cached_property
+    def _generators(self) -> tuple[VectorField, ...]:
+        with self._budget.running():
+            vectors = self._determining.solution.vectors
+            return tuple(self._field({i: express(c) for i, c in vector.items()}) for vector in vectors)
+
+    @property
+    def generators(self) -> list[VectorField]:
+        """A basis of the part without arbitrary functions, simplest first."""
+        return list(self._generators)
+
+    @cached_property
+    def _families(self) -> tuple[Family, ...]:
+        with self._budget.running():
+            parts = self._determining.solution.parts
+            return tuple(Family(self._field(part.values), part.functions, part.constraints) for part in parts)
+
+    @property
+    def families(self) -> list[Family]:
+        """The parts with arbitrary functions, or with functions whose equations have no closed solution."""
+        return list(self._families)
+
+    @cached_property
+    def is_complete(self) -> bool:
+        """Whether generators and families satisfy the symmetry condition and fill the involutive system's solution space."""
+        with self._budget.running():
+            return self._determining.is_verified and self._determining.solution.fills
+
+    @cached_property
+    def _assumptions(self) -> tuple[sympy.Basic, ...]:
+        with self._budget.running():
+            solution = self._determining.solution
+            return tuple(self._determining.nonzero(solution.validity()))
+
+    @property
+    def assumptions(self) -> list[sympy.Basic]:
+        """The expressions that must not vanish for the answer to hold, and any sign assumed, as an inequality."""
+        return list(self._assumptions)
+
+    def __contains__(self, field: object) -> bool:
+        determining, system = self._determining, self.system
+        with self._budget.running():
+            values = dict(zip(coordinates_of(system), components_on(system, field)))
+            space = determining.condition.space
+            if any(space.derivatives.order(key) > space.depth for c in values.values() for key in space.keys_in(c).values()):
+                return False
+            return determining.admits([space.scalar(values[x]) for x in self._labels])
+
+    def with_ansatz(self, ansatz: Any) -> Symmetries:
+        """The symmetries of a given form: a polynomial degree, a field, or a dict of some components.
+
+        >>> from symmetry import lie_symmetries
+        >>> lie_symmetries("y' = y^2/x^3 + y/x").with_ansatz(1).generators
+        [x*D[x] + 2*y*D[y]]
+        """
+        determining = self._determining
+        with self._budget.running():
+            assumptions = Assumptions(determining.space.field)
+            equations = ansatz_equations(ansatz, self.system, determining.space, self._labels, assumptions)
+        kind = self._kind.removesuffix(_WITHIN) + _WITHIN
+        return type(self)(determining.restricted(equations, assumptions), self._labels, self._budget, kind)
+
+    def _heading(self) -> str:
+        completed = self.involutive._completed
+        return f"{self._kind}, {describe_size(completed.dimension, completed.growth)}"
+
+    def _verdict(self) -> str:
+        if not self.is_complete:
+            return "Not shown to be complete: do not rely on this list."
+        if not self.dimension:
+            return "The list is complete: the determining system has only the zero solution."
+        return "The list is complete: it is verified, and fills the solution space of the determining system."
+
+    def _listing(self) -> list[str]:
+        lines = [f"  X{i} = {field}" for i, field in enumerate(self._generators, 1)]
+        return lines + [f"  {family}" for family in self._families]
+
+    def __str__(self) -> str:
+        lines = [f"Read as: {self.system.describe()}", *(f"  {line}" for line in str(self.system).split("\n")[:12])]
+        if (more := len(self.system.equations) + len(self.system.nonzero) - 12) > 0:
+            lines.append(f"  and {more} more")
+        lines += [self._heading(), *self._listing()]
+        if self._assumptions:
+            lines.append(f"Assuming {', '.join(text(as_condition(a)) for a in self._assumptions)}")
+        return "\n".join([*lines, self._verdict()])
+
+    def latex(self) -> str:
+        lines = [rf"\text{{{latex_text(line)}}}" for line in (f"Read as: {self.system.describe()}", self._heading())]
+        lines += [f"X_{{{i}}} = {field.latex()}" for i, field in enumerate(self._generators, 1)]
+        lines += [family.latex() for family in self._families]
+        if self._assumptions:
+            lines.append(r"\text{Assuming } " + r",\ ".join(latex(as_condition(a)) for a in self._assumptions))
+        return latex_lines([*lines, rf"\text{{{latex_text(self._verdict())}}}"])
+
+
+_WITHIN = " within the ansatz"
