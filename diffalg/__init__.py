@@ -1,0 +1,32 @@
+"""Exact differential algebra: completion, case splitting and integration.
+
+The names below are the public interface. Subpackages are internal, and may change in any release.
+"""
+
+from diffalg.errors import CertificateError, DiffAlgError, InconsistentError, InputError, LimitError, UnsupportedError
+from diffalg.field import Wronskian
+from diffalg.integration import Solution, solve
+from diffalg.involution import InvolutiveSystem
+from diffalg.jets import Ranking
+from diffalg.notation import System
+from diffalg.splitting import Cases, complete, decompose
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Cases",
+    "CertificateError",
+    "DiffAlgError",
+    "InconsistentError",
+    "InputError",
+    "InvolutiveSystem",
+    "LimitError",
+    "Ranking",
+    "Solution",
+    "System",
+    "UnsupportedError",
+    "Wronskian",
+    "complete",
+    "decompose",
+    "solve",
+]

@@ -1,17 +1,18 @@
 """The errors of both packages."""
 
-__all__ = [
-    "CertificateError",
-    "DiffAlgError",
-    "InconsistentError",
-    "InputError",
-    "LimitError",
-    "UnsupportedError",
-]
+from typing import Any
+
+__all__ = ["CertificateError", "DiffAlgError", "InconsistentError", "InputError", "LimitError", "UnsupportedError"]
 
 
 class DiffAlgError(Exception):
     """Base of every error that `diffalg` and `symmetry` raise on purpose."""
+
+    # What the failed computation took to be non-zero. Case splitting looks there for exceptions to the failure.
+    _assumed: Any = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self.args
 
 
 class InputError(DiffAlgError):
@@ -28,6 +29,10 @@ class UnsupportedError(DiffAlgError):
 
 class LimitError(DiffAlgError):
     """A time limit or a size limit was reached."""
+
+
+class TimeLimitError(LimitError):
+    """The `timeout=` of a call ran out."""
 
 
 class CertificateError(DiffAlgError):

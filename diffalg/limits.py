@@ -13,8 +13,9 @@ from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from numbers import Real
+from typing import Any
 
-from diffalg.errors import InputError, LimitError
+from diffalg.errors import InputError, TimeLimitError
 
 MAX_CHARACTERS = 20_000_000
 MAX_DIGITS = 4_000
@@ -34,6 +35,7 @@ class _Run:
     timeout: float = math.inf
     report: Report | None = None
     stage: str = "starting"
+    watcher: Callable[[str], None] | None = None
 
 
 _IDLE = _Run()
@@ -51,11 +53,20 @@ def _using(run: _Run) -> Iterator[None]:
 
 @contextmanager
 def _status_line() -> Iterator[Report]:
-    from rich.console import Console
-    from rich.text import Text
+    """A spinner on standard error, which appears only once a run has taken a second."""
+    start, shown = time.monotonic(), list[Any]()
+    with ExitStack() as stack:
 
-    with Console(stderr=True).status("") as status:
-        yield lambda name, detail: status.update(Text(f"{name}: {detail}" if detail else name))
+        def report(name: str, detail: str) -> None:
+            if time.monotonic() - start > 1:
+                from rich.console import Console
+                from rich.text import Text
+
+                if not shown:
+                    shown.append(stack.enter_context(Console(stderr=True).status("")))
+                shown[0].update(Text(f"{name}: {detail}" if detail else name))
+
+        yield report
 
 
 @dataclass(frozen=True)
@@ -94,8 +105,27 @@ class Budget:
 @contextmanager
 def stage(name: str) -> Iterator[None]:
     """Name the work of a block, for progress reports and for `LimitError`."""
-    with _using(replace(_run.get(), stage=name)):
+    run = _run.get()
+    with _using(replace(run, stage=name)):
+        if run.watcher is not None:
+            run.watcher(name)
         checkpoint("")
+        yield
+    if run.watcher is not None and run.stage != _IDLE.stage:
+        run.watcher(run.stage)
+
+
+@contextmanager
+def watching(watcher: Callable[[str], None]) -> Iterator[None]:
+    """Tell `watcher` each stage, so that another process can say where a run was ended."""
+    with _using(replace(_run.get(), watcher=watcher)):
+        yield
+
+
+@contextmanager
+def overtime() -> Iterator[None]:
+    """Suspend the time limit, to hand over what was finished within it."""
+    with _using(replace(_run.get(), deadline=math.inf)):
         yield
 
 
@@ -105,4 +135,4 @@ def checkpoint(detail: str | None = None) -> None:
     if run.report is not None and detail is not None:
         run.report(run.stage, detail)
     if time.monotonic() > run.deadline:
-        raise LimitError(f"the time limit of {float(run.timeout):g} s ran out while {run.stage}")
+        raise TimeLimitError(f"the time limit of {float(run.timeout):g} s ran out while {run.stage}")

@@ -1,2 +1,11 @@
+"""Symmetry analysis of differential equations, with answers that are proved complete.
+
+The names below are the public interface. Submodules are internal, and may change in any release.
+"""
+
+from symmetry.classification import classify
 from symmetry.fields import VectorField
 from symmetry.point import is_symmetry, lie_symmetries
+from symmetry.results import Family, Symmetries
+
+__all__ = ["Family", "Symmetries", "VectorField", "classify", "is_symmetry", "lie_symmetries"]

@@ -62,7 +62,9 @@ class VectorField(Printable):
         """The commutator [X, Y] = XY - YX."""
         field = Field()
         a, b = self._scalars(field), VectorField(other)._scalars(field)
-        values = ((x, self._derive(field, a, b.get(x, ZERO)) - self._derive(field, b, a.get(x, ZERO))) for x in {**a, **b})
+        values = (
+            (x, self._derive(field, a, b.get(x, ZERO)) - self._derive(field, b, a.get(x, ZERO))) for x in {**a, **b}
+        )
         return VectorField._of((x, express(c)) for x, c in values)
 
     def _on_jets(self, dependent: Any, independent: Any) -> tuple[JetSpace, list[Scalar], list[Scalar]]:
@@ -84,7 +86,9 @@ class VectorField(Printable):
         derivatives = space.derivatives
         return NameMap(
             {
-                space.symbol(u): express(c - total([a * space.element(u + step) for a, step in zip(xi, derivatives.steps)]))
+                space.symbol(u): express(
+                    c - total([a * space.element(u + step) for a, step in zip(xi, derivatives.steps)])
+                )
                 for u, c in zip(derivatives.unknowns, eta)
             }
         )
@@ -99,7 +103,9 @@ class VectorField(Printable):
             if key not in values:
                 v = derivatives.orders(key)[0][0]
                 below = key - derivatives.steps[v]
-                drift = [space.total_scalar(a, v) * space.element(below + step) for a, step in zip(xi, derivatives.steps)]
+                drift = [
+                    space.total_scalar(a, v) * space.element(below + step) for a, step in zip(xi, derivatives.steps)
+                ]
                 values[key] = space.total_scalar(values[below], v) - total(drift)
         pairs = [*zip(space.independent, xi), *((space.symbol(key), c) for key, c in values.items())]
         return VectorField._of((x, express(c)) for x, c in pairs)
@@ -183,5 +189,7 @@ def components_on(system: System, field: Any) -> list[sympy.Expr]:
     """The coefficients of a field on the system's coordinates, with the unknowns written as functions."""
     components, coordinates = as_field(field, system).components, coordinates_of(system)
     if stray := [x for x in components if x not in coordinates]:
-        raise InputError(f"the field moves {stray[0]}, which is not among the variables {', '.join(map(str, coordinates))}")
+        raise InputError(
+            f"the field moves {stray[0]}, which is not among the variables {', '.join(map(str, coordinates))}"
+        )
     return [system.with_functions(components.get(x, sympy.S.Zero)) for x in coordinates]

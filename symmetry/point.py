@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import sympy
 
-from diffalg.field import Field
 from diffalg.jets import CONSTANT
 from diffalg.limits import Budget, Progress
 from diffalg.notation import System, as_system, jet_space
+from diffalg.splitting import MakeField, generic_or_cases
 from symmetry.determining import Determining, PointCondition
 from symmetry.fields import components_on, coordinates_of
 from symmetry.results import Symmetries
@@ -18,9 +17,12 @@ from symmetry.results import Symmetries
 __all__ = ["is_symmetry", "lie_symmetries"]
 
 
-def point_symmetries(system: System, ansatz: Any, budget: Budget, make_field: Callable[[], Field | None] = lambda: None) -> Symmetries:
+def point_symmetries(
+    system: System, ansatz: Any, budget: Budget | None = None, make_field: MakeField = lambda: None
+) -> Symmetries:
+    """The symmetries, with nothing completed or integrated yet."""
     condition = PointCondition(system, make_field=make_field)
-    found = Symmetries(Determining.of(condition), coordinates_of(system), budget, "Point symmetries")
+    found = Symmetries(Determining.of(condition), coordinates_of(system), budget or Budget(), "Point symmetries")
     return found if ansatz is None else found.with_ansatz(ansatz)
 
 
@@ -32,12 +34,13 @@ def lie_symmetries(
     nonzero: Any = None,
     complex: Any = None,
     ansatz: Any = None,
+    split: Any = None,
     timeout: float | None = None,
     progress: Progress = None,
-) -> Symmetries:
+) -> Any:
     """The Lie algebra of point symmetries, for generic parameters and arbitrary functions.
 
-    `ansatz` restricts the search, as in `Symmetries.with_ansatz`.
+    `ansatz` restricts the search, as in `Symmetries.with_ansatz`. With `split`, this is `classify`.
 
     >>> s = lie_symmetries("u_t + u*u_x = u_xx")
     >>> s.dimension, s.is_complete
@@ -48,9 +51,7 @@ def lie_symmetries(
     budget = Budget(timeout, progress)
     with budget.running():
         system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
-        found = point_symmetries(system, ansatz, budget)
-        found.involutive  # noqa: B018 - the time limit of the call covers the dimension
-        return found
+        return generic_or_cases(system, split, lambda make_field: point_symmetries(system, ansatz, budget, make_field))
 
 
 def residuals(system: System, field: Any) -> list[sympy.Expr]:

@@ -9,8 +9,9 @@ from typing import Any
 
 import sympy
 
+from diffalg.errors import InputError
 from diffalg.field import Assumptions, express
-from diffalg.involution import InvolutiveSystem, as_condition, describe_size
+from diffalg.involution import Case, InvolutiveSystem, as_condition, describe_size, dimension_json
 from diffalg.limits import Budget
 from diffalg.notation import Printable, System, latex, latex_lines, latex_text, text
 from symmetry.determining import Determining, ansatz_equations
@@ -40,12 +41,19 @@ class Family(Printable):
     def __str__(self) -> str:
         return f"{self.field} where {', '.join(self._where(text))}" if self._constraints else str(self.field)
 
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "field": str(self.field),
+            "functions": [text(f) for f in self._functions],
+            "constraints": self._where(text),
+        }
+
     def latex(self) -> str:
         where = r" \quad\text{where}\quad " + r",\ ".join(self._where(latex)) if self._constraints else ""
         return self.field.latex() + where
 
 
-class Symmetries(Printable):
+class Symmetries(Case):
     """A Lie algebra of symmetries: the span of `generators`, plus `families`.
 
     The dimension comes from the involutive form of the determining system. Nothing is integrated
@@ -112,15 +120,19 @@ class Symmetries(Printable):
 
     @cached_property
     def is_complete(self) -> bool:
-        """Whether generators and families satisfy the symmetry condition and fill the involutive system's solution space."""
+        """Whether the answer satisfies the symmetry condition and fills the involutive system's solution space."""
         with self._budget.running():
             return self._determining.is_verified and self._determining.solution.fills
 
     @cached_property
     def _assumptions(self) -> tuple[sympy.Basic, ...]:
         with self._budget.running():
-            solution = self._determining.solution
-            return tuple(self._determining.nonzero(solution.validity()))
+            found = self._determining.nonzero(self._validity())
+        # Within a table, the conditions of the case say all that is assumed of the split names.
+        split = () if self._region is None else self._region.split
+        return tuple(
+            a for a in found if not any(getattr(node, "name", None) in split for node in sympy.preorder_traversal(a))
+        )
 
     @property
     def assumptions(self) -> list[sympy.Basic]:
@@ -132,7 +144,9 @@ class Symmetries(Printable):
         with self._budget.running():
             values = dict(zip(coordinates_of(system), components_on(system, field)))
             space = determining.condition.space
-            if any(space.derivatives.order(key) > space.depth for c in values.values() for key in space.keys_in(c).values()):
+            if any(
+                space.derivatives.order(key) > space.depth for c in values.values() for key in space.keys_in(c).values()
+            ):
                 return False
             return determining.admits([space.scalar(values[x]) for x in self._labels])
 
@@ -140,7 +154,7 @@ class Symmetries(Printable):
         """The symmetries of a given form: a polynomial degree, a field, or a dict of some components.
 
         >>> from symmetry import lie_symmetries
-        >>> lie_symmetries("y' = y^2/x^3 + y/x").with_ansatz(1).generators
+        >>> lie_symmetries("y' = y^2/x^3 + y/x + x").with_ansatz(1).generators
         [x*D[x] + 2*y*D[y]]
         """
         determining = self._determining
@@ -148,11 +162,37 @@ class Symmetries(Printable):
             assumptions = Assumptions(determining.space.field)
             equations = ansatz_equations(ansatz, self.system, determining.space, self._labels, assumptions)
         kind = self._kind.removesuffix(_WITHIN) + _WITHIN
-        return type(self)(determining.restricted(equations, assumptions), self._labels, self._budget, kind)
+        found = type(self)(determining.restricted(equations, assumptions), self._labels, self._budget, kind)
+        found._region = self._region
+        return found
+
+    def _pivots(self) -> Assumptions:
+        return self._determining.completed.assumptions
+
+    def _validity(self) -> Assumptions:
+        return self._determining.solution.validity()
+
+    def _growth(self) -> tuple[int, int]:
+        return self._determining.completed.growth
+
+    def _specialises_to(self, other: Symmetries) -> bool:
+        mine, theirs = self._determining.completed, other._determining.completed
+        if mine.growth != theirs.growth:
+            return False
+        if mine.dimension is None and any(mine.hilbert(k) != theirs.hilbert(k) for k in range(2, 5)):
+            return False
+        free = (family.field for family in self._families if not family.constraints)
+        try:
+            return all(field in other for field in [*self._generators, *free])
+        except InputError:
+            return False  # a generator is undefined there
+
+    def _size(self) -> str:
+        completed = self._determining.completed
+        return describe_size(completed.dimension, completed.growth)
 
     def _heading(self) -> str:
-        completed = self.involutive._completed
-        return f"{self._kind}, {describe_size(completed.dimension, completed.growth)}"
+        return f"{self._kind}, {self._size()}"
 
     def _verdict(self) -> str:
         if not self.is_complete:
@@ -162,22 +202,36 @@ class Symmetries(Printable):
         return "The list is complete: it is verified, and fills the solution space of the determining system."
 
     def _listing(self) -> list[str]:
-        lines = [f"  X{i} = {field}" for i, field in enumerate(self._generators, 1)]
-        return lines + [f"  {family}" for family in self._families]
+        return [*(f"X{i} = {field}" for i, field in enumerate(self._generators, 1)), *map(str, self._families)]
+
+    def _latex_listing(self) -> list[str]:
+        lines = [f"X_{{{i}}} = {field.latex()}" for i, field in enumerate(self._generators, 1)]
+        return lines + [family.latex() for family in self._families]
 
     def __str__(self) -> str:
         lines = [f"Read as: {self.system.describe()}", *(f"  {line}" for line in str(self.system).split("\n")[:12])]
         if (more := len(self.system.equations) + len(self.system.nonzero) - 12) > 0:
             lines.append(f"  and {more} more")
-        lines += [self._heading(), *self._listing()]
+        lines += [*self._case_line(text), self._heading(), *(f"  {line}" for line in self._listing())]
         if self._assumptions:
             lines.append(f"Assuming {', '.join(text(as_condition(a)) for a in self._assumptions)}")
         return "\n".join([*lines, self._verdict()])
 
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with expressions as text that the reader takes back."""
+        return {
+            "system": self.system.to_json(),
+            "conditions": [text(c) for c in self.conditions],
+            "dimension": dimension_json(self.dimension),
+            "generators": [str(field) for field in self._generators],
+            "families": [family.to_json() for family in self._families],
+            "assumptions": [text(a) for a in self._assumptions],
+            "is_complete": self.is_complete,
+        }
+
     def latex(self) -> str:
         lines = [rf"\text{{{latex_text(line)}}}" for line in (f"Read as: {self.system.describe()}", self._heading())]
-        lines += [f"X_{{{i}}} = {field.latex()}" for i, field in enumerate(self._generators, 1)]
-        lines += [family.latex() for family in self._families]
+        lines += [*map(latex, self.conditions), *self._latex_listing()]
         if self._assumptions:
             lines.append(r"\text{Assuming } " + r",\ ".join(latex(as_condition(a)) for a in self._assumptions))
         return latex_lines([*lines, rf"\text{{{latex_text(self._verdict())}}}"])

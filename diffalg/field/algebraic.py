@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import random
+from collections.abc import Mapping, Sequence
 from itertools import count
+from math import prod
+from typing import Any
 
 import sympy
 
@@ -13,7 +16,7 @@ from diffalg.field.express import express
 from diffalg.field.field import Field
 from diffalg.field.generators import Algebraic, Radical
 from diffalg.field.matrices import common_denominator
-from diffalg.field.polynomials import ONE, bits, degree, factors, position
+from diffalg.field.polynomials import ONE, Poly, bits, degree, factors, position
 from diffalg.field.univariate import Dense
 from diffalg.limits import checkpoint
 
@@ -73,6 +76,14 @@ def factor(field: Field, p: Sequence[Scalar], *, whole_tower: bool = True) -> li
     return merged
 
 
+def _norm_factors(
+    field: Field, p: Poly, tower: Sequence[int], x: int, point: Mapping[Any, int]
+) -> list[tuple[Poly, int]]:
+    for g in reversed(tower):
+        p = p.resultant(field.relation(g).subs(dict(point)), position(p, g))
+    return [(f, k) for f, k in factors(p) if degree(f, x)]
+
+
 def _trager(field: Field, p: Dense, tower: int, x: int) -> list[Dense]:
     if len(p) == 2:
         return [p]
@@ -80,10 +91,19 @@ def _trager(field: Field, p: Dense, tower: int, x: int) -> list[Dense]:
     for attempt in count(1):
         checkpoint()
         shift = total([field.element(g) * (attempt + j) ** j * attempt for j, g in enumerate(indices)])
-        norm = field.poly(univariate.evaluate(p, field.element(x) + shift))
-        for g in reversed(indices):
-            norm = norm.resultant(field.relation(g), position(norm, g))
-        pieces = [(f, k) for f, k in factors(norm) if degree(f, x)]
+        shifted = field.poly(univariate.evaluate(p, field.element(x) + shift))
+        # Irreducible at one point means irreducible, and the full norm can be huge.
+        draw = random.Random(attempt)
+        point: dict[Any, int] = {
+            position(shifted, g): draw.randint(2, 999)
+            for g in range(len(field.generators))
+            if not (tower | 1 << x) >> g & 1
+        }
+        special = _norm_factors(field, shifted.subs(point), indices, x, point)
+        full = (len(p) - 1) * prod(len(field.generators[g].arguments) for g in indices)
+        if len(special) == 1 and degree(special[0][0], x) == full:
+            return [p]
+        pieces = _norm_factors(field, shifted, indices, x, {})
         if all(k == 1 for _, k in pieces):
             break
     if len(pieces) == 1:
@@ -93,7 +113,9 @@ def _trager(field: Field, p: Dense, tower: int, x: int) -> list[Dense]:
     return [univariate.gcd(univariate.dense(field.in_powers_of(f, x)), p) for f in moved]
 
 
-def adjoin_root(field: Field, p: Sequence[Scalar], expr: sympy.Expr, radical: tuple[Scalar, int] | None = None) -> Scalar:
+def adjoin_root(
+    field: Field, p: Sequence[Scalar], expr: sympy.Expr, radical: tuple[Scalar, int] | None = None
+) -> Scalar:
     """A root of an irreducible polynomial, printed as `expr`. `radical` says that it is base^(1/q)."""
     p = univariate.monic(p)
     n = len(p) - 1

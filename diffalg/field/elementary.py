@@ -61,7 +61,7 @@ def _exp_multiple(field: Field, g: Generator, r: fmpq) -> Scalar:
         turn = (1 + imaginary_unit(field) * argument) * power(field, 1 + argument * argument, -HALF)
         return power(field, turn, 2 * r)
     if r.q != 1:
-        g.arguments = [argument / r.q]
+        g.arguments = [argument / int(r.q)]
         field.refine(g.index, int(r.q), express_exponential(field, g.arguments[0]))
     if abs(r.p) > MAX_EXPONENT * MAX_ROOT_INDEX:
         raise LimitError(f"the exponents of {g.expr} differ by a factor that is past the limit")
@@ -73,7 +73,7 @@ def _pieces(c: Element) -> list[Scalar]:
     field, den = c.field, denominator(c)
     if not isinstance(den, Element) or den.size == 1:
         return [field.from_terms([term]) / den for term in expanded(c)]
-    quotient, remainder = divmod(*map(field.poly, (c, den)))
+    quotient, remainder = divmod(field.poly(c), field.poly(den))
     groups = by_monomials(field.scalar(remainder), ~den.support)
     return [field.from_terms([term]) for term in terms(quotient)] + [
         field.monomial(monomial) * part / den for monomial, part in groups.items()
@@ -95,7 +95,9 @@ def _exp_piece(field: Field, c: Scalar) -> Scalar:
         vectors.append({0: imaginary_unit(field) * pi(field)})
     found = _rational_combination({0: c}, vectors)
     if found is not None:
-        return product([_exp_multiple(field, known[j], r) if j < len(known) else _turn(field, r) for j, r in found.items()])
+        return product(
+            [_exp_multiple(field, known[j], r) if j < len(known) else _turn(field, r) for j, r in found.items()]
+        )
     sign = 1 if next(iter(expanded(c)))[1] > 0 else -1
     return field.adjoin(Exponential(c * sign, imaginary), express_exponential(field, c * sign)) ** sign
 
@@ -137,7 +139,9 @@ def _oriented(field: Field, c: Scalar) -> tuple[fmpq, list[tuple[Scalar, int]]]:
     for j, (b, k) in enumerate(bases):
         if not field.symbols_of(b) and _is_negative_number(field, b):
             bases[j], rest = (-b, k), rest * (-1) ** (k % 2)
-    free = [j for j, (b, k) in enumerate(bases) if k % 2 and _has_a_sign_to_choose(field, b) and b not in field.positive]
+    free = [
+        j for j, (b, k) in enumerate(bases) if k % 2 and _has_a_sign_to_choose(field, b) and b not in field.positive
+    ]
     if rest < 0 and free:
         j = max(free, key=lambda j: any(number < 0 for _, number in expanded(bases[j][0])))
         bases[j], rest = (-bases[j][0], bases[j][1]), -rest
@@ -382,22 +386,22 @@ def _through_known(field: Field, new: Logarithm | Arctangent) -> Scalar | None:
     found = _rational_combination({s: d * unit for s in symbols if (d := new.partial(field, s))}, gradients)
     if found is None:
         return None
-    # Equal gradients leave a constant: exact up to a multiple of i*pi/d, which one evaluation tells.
-    d = lcm(*(int(r.q) for r in found.values()))
+    # Equal gradients leave a constant: exact up to a multiple of i*pi/k, which one evaluation tells.
+    k = lcm(*(int(r.q) for r in found.values()))
     antilog = (2 + unit * argument) / (2 - unit * argument) if isinstance(new, Arctangent) else argument
-    constant = antilog**d / product([_exp_multiple(field, known[j], r * d) for j, r in found.items()])
+    constant = antilog**k / product([_exp_multiple(field, known[j], r * k) for j, r in found.items()])
     if field.symbols_of(constant):
         raise UnsupportedError(f"cannot decide how the inverse functions of {express(argument)} are related")
-    value = total([exponents[j] * r for j, r in found.items()]) + _log_number(field, constant) / d
+    value = total([exponents[j] * r for j, r in found.items()]) + _log_number(field, constant) / k
     point = sample(field)
     mp = point.mp
-    turns = (new.approximate(mp, point.value) * point.value(unit) - point.value(value)) * d / mp.mpc(0, mp.pi)
+    turns = (new.approximate(mp, point.value) * point.value(unit) - point.value(value)) * k / mp.mpc(0, mp.pi)
     whole = int(mp.nint(mp.re(turns)))
     if abs(turns - whole) > 1e-20:
         raise UnsupportedError(f"cannot choose a branch for the inverse function of {express(argument)}")
     if isinstance(new, Arctangent) and not isinstance(numerator(argument), Element):
         field.note(field.assumed_positive, [argument if mp.re(point.value(argument)) > 0 else -argument])
-    return (value + imaginary_unit(field) * pi(field) * fmpq(whole, d) if whole else value) / unit
+    return (value + imaginary_unit(field) * pi(field) * fmpq(whole, k) if whole else value) / unit
 
 
 def _log_number(field: Field, c: Scalar) -> Scalar:

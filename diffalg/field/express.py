@@ -7,11 +7,11 @@ from math import gcd
 import sympy
 from flint import fmpq
 
+from diffalg.field.constants import imaginary_unit
 from diffalg.field.element import Element, Scalar, denominator, numerator, size, total
 from diffalg.field.field import Field
 from diffalg.field.generators import Exponential, Logarithm, Radical
 from diffalg.field.polynomials import ONE, ZERO, Monomial, Poly, factors, monomials, terms
-from diffalg.field.constants import imaginary_unit
 
 _FACTOR_UP_TO = 200  # terms
 
@@ -157,7 +157,12 @@ def _with_sines(field: Field, top: Scalar, bottom: Scalar, angle: Exponential) -
     for unit_step in [step, step // 2] if step % 2 == 0 else [step]:
         cosine, sine = stand_ins(unit_step)
         pair = [
-            total([c * (cosine + unit * sine * (1 if k > centre else -1)) ** (abs(k - centre) // unit_step) for k, c in powers.items()])
+            total(
+                [
+                    c * (cosine + unit * sine * (1 if k > centre else -1)) ** (abs(k - centre) // unit_step)
+                    for k, c in powers.items()
+                ]
+            )
             for powers in (above, below)
         ]
         for dropped, square in [(cosine, 1 + unit * unit * sine * sine), (sine, (cosine * cosine - 1) * unit * unit)]:

@@ -76,7 +76,7 @@ class Field:
             generator.symbols = bit
         else:
             self.kernels |= bit
-            generator.symbols = self.symbols_of(*generator.arguments)
+            generator.symbols = 0 if generator.constant else self.symbols_of(*generator.arguments)
         for symbol in bits(generator.symbols):
             self._dependents[symbol] = self._dependents.get(symbol, 0) | bit
         if generator.opaque:
@@ -179,6 +179,18 @@ class Field:
         for index in bits(mask & self.kernels):
             symbols |= self.generators[index].symbols
         return symbols
+
+    def symbols_moving(self, scalars: Sequence[Scalar], among: int) -> int:
+        """The symbols of a mask that the scalars really depend on.
+
+        Where functions obey equations, K/K' - u can be constant.
+        """
+        mentioned = self.symbols_of(*scalars) & among
+        return (
+            mask_of(s for s in bits(mentioned) if any(self.diff(c, s) for c in scalars))
+            if self.definitions
+            else mentioned
+        )
 
     def dependents(self, symbols: int) -> int:
         """The mask of the generators that depend on any of these symbols, themselves included."""

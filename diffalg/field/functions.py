@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 from diffalg.errors import UnsupportedError
 from diffalg.field import elementary
 from diffalg.field.constants import pi
-from diffalg.field.element import Element, Scalar, total
+from diffalg.field.element import Element, Scalar, support_of, total
 from diffalg.field.express import express
 from diffalg.field.field import Field
 from diffalg.field.generators import Approximate, Generator
@@ -48,7 +48,9 @@ def applied_expr(name: str, arguments: Sequence[sympy.Expr], orders: Sequence[in
     call = sympy.Function(name)(*slots)
     if not any(orders):
         return call
-    counts = sorted(((s, k) for s, k in zip(slots, orders) if k), key=lambda item: (not item[0].is_Symbol, item[0].name))
+    counts = sorted(
+        ((s, k) for s, k in zip(slots, orders) if k), key=lambda item: (not item[0].is_Symbol, item[0].name)
+    )
     # Equal to what the constructor returns, which is a hundred times slower.
     derivative = sympy.Expr.__new__(sympy.Derivative, call, *(sympy.Tuple(*item) for item in counts))
     moved = [(s, a) for s, a in zip(slots, arguments) if s != a]
@@ -72,7 +74,11 @@ def as_applied(expr: sympy.Expr) -> tuple[str, list[sympy.Expr], list[int]] | No
     if isinstance(expr, sympy.Derivative) and (inner := as_applied(expr.expr)) is not None:
         name, arguments, orders = inner
         for v, k in expr.variable_count:
-            if v not in arguments or not k.is_Integer or (sum(b == v or (not b.is_Atom and b.has(v)) for b in arguments) > 1):
+            if (
+                v not in arguments
+                or not k.is_Integer
+                or (sum(b == v or (not b.is_Atom and b.has(v)) for b in arguments) > 1)
+            ):
                 return None
             orders[arguments.index(v)] += int(k)
         return name, arguments, orders
@@ -84,10 +90,13 @@ def applied(field: Field, name: str, arguments: Sequence[Scalar], orders: tuple[
     for known in field.of_kind(Applied):
         if known.name == name and known.orders == orders and list(known.arguments) == list(arguments):
             return field.element(known.index)
-    if name in field.definitions and (value := field.definitions[name](field, arguments, orders)) is not None:
-        return value
+    generator = Applied(name, orders, arguments)
+    if (definition := field.definitions.get(name)) is not None:
+        if (value := definition.value(field, arguments, orders)) is not None:
+            return value
+        generator.constant = definition.is_constant(orders)
     expr = applied_expr(name, [express(a) for a in arguments], orders)
-    return field.adjoin(Applied(name, orders, arguments), expr)
+    return field.adjoin(generator, expr)
 
 
 class Special(Generator):
@@ -181,7 +190,7 @@ def integral(field: Field, integrand: Scalar, symbol: int) -> Scalar:
     if not integrand:
         return ZERO
     moving = field.dependents(1 << symbol)
-    known = [g for g in bits(moving & field.beneath(getattr(integrand, "support", 0) | 1 << symbol))]
+    known = list(bits(moving & field.beneath(support_of(integrand) | 1 << symbol)))
     known += [g.index for g in field.of_kind(Primitive) if g.symbol == symbol and g.index not in known]
     slopes = [{0: d} if (d := field.diff(field.element(g), symbol)) else {} for g in known]
     *rows, last = coordinates([*slopes, {0: integrand}], field.dependents(1 << symbol))

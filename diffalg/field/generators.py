@@ -24,6 +24,7 @@ class Generator:
     # Not proved independent of the other generators, so divisions are checked numerically.
     opaque = False
     arbitrary = False
+    constant = False  # the field's definitions make it one, whatever its arguments
     # Set by the field.
     index: int
     symbols: int  # the mask of the symbols that it depends on

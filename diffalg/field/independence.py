@@ -74,7 +74,7 @@ class Assumptions:
                 if len(f) == 1 and isinstance(g := field.generators[support_of(c).bit_length() - 1], Radical):
                     c = g.base
                 unit = len(f) == 1 and support_of(c) & never_zero
-                if support_of(c) & within and field.symbols_of(c) and not unit:
+                if support_of(c) & within & ~field.numbers and not unit:
                     found[str(field.poly(c))] = c
         return list(found.values())
 
@@ -111,7 +111,7 @@ def split(field: Field, row: Mapping[K, Scalar], symbols: int, assumptions: Assu
     rows = [dict(row)]
     for block in _blocks(field, moving, symbols):
         block_mask = field.dependents(block)
-        finer = []
+        finer: list[dict[K, Scalar]] = []
         for whole in rows:
             parts = _by(cleared(whole), block_mask)
             if len(parts) == 1 or _independent(field, list(parts), block, assumptions):

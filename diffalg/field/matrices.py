@@ -70,7 +70,9 @@ def content(scalars: Sequence[Scalar]) -> Scalar:
         common = common.gcd(c.parts()[0])
         if common.is_one():
             break
-    return fraction(field, common / common.leading_coefficient(), field.poly(den), elements[0].mask | getattr(den, "mask", 0))
+    return fraction(
+        field, common / common.leading_coefficient(), field.poly(den), elements[0].mask | getattr(den, "mask", 0)
+    )
 
 
 def rational_content(scalars: Iterable[Scalar]) -> fmpq:

@@ -13,8 +13,6 @@ from diffalg.field.generators import Algebraic, Exponential
 from diffalg.field.matrices import by_monomials, combination_of, coordinates
 from diffalg.field.polynomials import degree, factors
 
-MAX_CANDIDATES = 800
-
 
 def moving_factors(field: Field, c: Scalar, moving: int) -> list[tuple[Scalar, int]]:
     """The irreducible factors of a numerator that hold one of the moving generators."""
@@ -40,10 +38,12 @@ def by_shape(field: Field, c: Scalar, moving: int) -> list[tuple[Scalar, Scalar]
     """c as a sum of products (shape, rest)."""
     shapes, den = shape_generators(field, c, moving), denominator(c)
     ((below, rest),) = by_monomials(den, shapes).items()
-    return [(field.monomial(m) / field.monomial(below), part / rest) for m, part in by_monomials(c * den, shapes).items()]
+    return [
+        (field.monomial(m) / field.monomial(below), part / rest) for m, part in by_monomials(c * den, shapes).items()
+    ]
 
 
-def candidates(field: Field, c: Scalar, symbols: int, slack: int, lowered: int) -> list[Scalar]:
+def candidates(field: Field, c: Scalar, symbols: int, slack: int, lowered: int, limit: int = 600) -> list[Scalar]:
     """Terms like those of `c`, with degrees up to `slack` higher and poles `lowered` lower; none if too many."""
     moving = field.dependents(symbols)
     found: list[Scalar] = []
@@ -54,20 +54,27 @@ def candidates(field: Field, c: Scalar, symbols: int, slack: int, lowered: int) 
         den: Scalar = prod((f ** (k if same else max(k - lowered, 0)) for (f, k), same in zip(poles, unit)), start=ONE)
         generators = field.beneath(support_of(rest)) & moving & ~field.algebraic | symbols
         functions = list(field.of_kind(Applied, generators))
-        for g in functions:
-            for orders in product(*(range(k + 1) for k in g.orders)):
-                generators |= support_of(applied(field, g.name, g.arguments, orders))
+        for call in functions:
+            for orders in product(*(range(k + 1) for k in call.orders)):
+                generators |= support_of(applied(field, call.name, call.arguments, orders))
         powers = []
         for g in bits(generators):
             top = max(degree(field.poly(rest), g), degree(field.poly(den), g))
-            powers.append([field.element(g) ** k for k in range(top + 1 + (0 if exponentials >> g & 1 else slack if symbols >> g & 1 else 1))])
-        if len(found) + prod(map(len, powers)) > MAX_CANDIDATES:
+            powers.append(
+                [
+                    field.element(g) ** k
+                    for k in range(top + 1 + (0 if exponentials >> g & 1 else slack if symbols >> g & 1 else 1))
+                ]
+            )
+        if len(found) + prod(map(len, powers)) > limit:
             return []
         found += [prod(choice, start=shape / den) for choice in product(*powers)]
     return found
 
 
-def combine(field: Field, target: Mapping[Any, Scalar], images: Sequence[Mapping[Any, Scalar]], symbols: int) -> dict[int, Scalar] | None:
+def combine(
+    field: Field, target: Mapping[Any, Scalar], images: Sequence[Mapping[Any, Scalar]], symbols: int
+) -> dict[int, Scalar] | None:
     """Coefficients, free of the symbols, that combine the images into the target."""
     *rows, last = coordinates([*images, target], field.dependents(symbols))
     return combination_of(last, rows)

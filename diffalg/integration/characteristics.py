@@ -35,7 +35,10 @@ def waves(state: State, unknowns: list[int], equations: list[Form]) -> list[Wave
         return scaled(form, primitive(field, flipped, 0))
 
     if order == 1 and len(unknowns) == 1:
-        columns = [{i: form[key] for i, form in enumerate(equations) if (key := unknowns[0] + derivatives.steps[v]) in form} for v in variables]
+        columns = [
+            {i: form[key] for i, form in enumerate(equations) if (key := unknowns[0] + derivatives.steps[v]) in form}
+            for v in variables
+        ]
         return [Wave({unknowns[0]: ONE}, [phase({variables[j]: c for j, c in r.items()}) for r in relations(columns)])]
     t, x = variables if len(variables) == 2 else (0, 0)
     leaders = {f + order * derivatives.steps[t] for f in unknowns}

@@ -39,10 +39,11 @@ def _integrate(state: State) -> tuple[State, bool]:
     order: list[Callable[[State], State | None]] = [
         steps.polynomials,
         steps.eliminate_free,
-        odes.closed,
+        odes.low_order,
         steps.separate,
         steps.absorb,
         steps.exact,
+        odes.closed,
         odes.with_quadratures,
         steps.eliminate,
         steps.decouple,
@@ -72,7 +73,9 @@ def _pruned(state: State) -> State:
             homogeneous = {k: {j: c for j, c in form.items() if j != CONSTANT} for k, form in rest.values.items()}
             constraints = [{j: c for j, c in form.items() if j != CONSTANT} for form in rest.equations]
             conditions = image_conditions(state.derivatives, constraints, homogeneous, state.derivatives, scratch)
-            own = {k: {j: c for j, c in form.items() if j & UNKNOWN == key & UNKNOWN} for k, form in state.values.items()}
+            own = {
+                k: {j: c for j, c in form.items() if j & UNKNOWN == key & UNKNOWN} for k, form in state.values.items()
+            }
             if not any(map(Substitution(state.derivatives, own), conditions)):
                 state = rest
     return state
@@ -91,10 +94,12 @@ class GeneralSolution:
             derivatives = system.normalised.derivatives.copy()
             basis = LinearBasis.of(derivatives, system.normalised.rules)
             normal = State(basis, {key: {key: ONE} for key in self._originals}, Assumptions(field))
-            while (following := steps.polynomials(normal)) is not None:
+            while (following := steps.eliminate_free(normal) or steps.polynomials(normal)) is not None:
                 normal = following
             self._normal = normal
-            state, redundant = _integrate(State(normal.basis, {key: {key: ONE} for key in normal.unknowns}, normal.assumptions))
+            state, redundant = _integrate(
+                State(normal.basis, {key: {key: ONE} for key in normal.unknowns}, normal.assumptions)
+            )
             self.state = state = _pruned(state) if redundant else state
             substitute = Substitution(derivatives, state.values)
             self.values = [state.basis.reduce(substitute(normal.values[key])) for key in self._originals]
@@ -135,7 +140,9 @@ class GeneralSolution:
             # Infinitely many solutions: the finite part must keep its rank, and the whole must map onto them.
             finite = [{key: form[key] for key in self._constants if key in form} for form in forms]
             count = len(self.vectors)
-            return solution_rank(state, finite, count, self._assumptions) == count and is_onto(self._normal, state, self._assumptions)
+            return solution_rank(state, finite, count, self._assumptions) == count and is_onto(
+                self._normal, state, self._assumptions
+            )
 
     def validity(self) -> Assumptions:
         """What must not vanish for the closed forms to be defined and to fill the solution space."""
@@ -151,29 +158,53 @@ class GeneralSolution:
         state = self.state
         names = iter(fresh_names("F", 4 * len(state.unknowns) + 100, self._taken))
         constants = iter(self.constant_names()[len(self.vectors) :])
-        groups = linked([*([key] for key in state.unknowns if state.arguments(key)), *(state.unknowns_in([form]) for form in state.equations)])
+        groups = linked(
+            [
+                *([key] for key in state.unknowns if state.arguments(key)),
+                *(state.unknowns_in([form]) for form in state.equations),
+            ]
+        )
         blocks = [(group, state.equations_on(group)) for group in groups]
         found = []
         for unknowns, equations in sorted(blocks, key=lambda block: self._place(*block)):
             labels = {key & UNKNOWN for key in unknowns}
-            values = {i: own for i, form in enumerate(self.values) if (own := {k: c for k, c in form.items() if k & UNKNOWN in labels})}
+            values = {
+                i: own
+                for i, form in enumerate(self.values)
+                if (own := {k: c for k, c in form.items() if k & UNKNOWN in labels})
+            }
             if equations and (simple := waves(state, unknowns, equations)) is not None:
                 for wave in simple:
                     name, phases = next(names), [express(phase_of(state, phase)) for phase in wave.phases]
                     terms = self._scaled({i: along(state, wave, form) for i, form in values.items()})
-                    sums = {i: sympy.Add(*(express(c) * applied_expr(name, phases, k) for k, c in form.items())) for i, form in terms.items() if form}
+                    sums = {
+                        i: sympy.Add(*(express(c) * applied_expr(name, phases, k) for k, c in form.items()))
+                        for i, form in terms.items()
+                        if form
+                    }
                     found.append(Part(sums, (sympy.Function(name)(*phases),), ()))
             else:
-                calls = {key: self._function(key, next(names)) if state.arguments(key) else next(constants) for key in unknowns}
+                calls = {
+                    key: self._function(key, next(names)) if state.arguments(key) else next(constants)
+                    for key in unknowns
+                }
                 if not any(CONSTANT in form for form in equations):
                     values = self._scaled(values)
                 constraints = (self._constraint(form, calls) for form in equations)
-                found.append(Part({i: self._express(form, calls) for i, form in values.items()}, tuple(calls.values()), tuple(constraints)))
+                found.append(
+                    Part(
+                        {i: self._express(form, calls) for i, form in values.items()},
+                        tuple(calls.values()),
+                        tuple(constraints),
+                    )
+                )
         return found
 
     def _place(self, unknowns: list[int], equations: list[Form]) -> tuple[int, int, int]:
         labels = {key & UNKNOWN for key in unknowns}
-        first = min((i for i, form in enumerate(self.values) if any(key & UNKNOWN in labels for key in form)), default=0)
+        first = min(
+            (i for i, form in enumerate(self.values) if any(key & UNKNOWN in labels for key in form)), default=0
+        )
         return len(equations), first, -unknowns[0] & UNKNOWN
 
     def _scaled(self, values: dict[int, dict]) -> dict[int, dict]:
@@ -191,12 +222,14 @@ class GeneralSolution:
         for key, c in form.items():
             call = sympy.S.One if key == CONSTANT else calls[derivatives.unknown(key)]
             if Derivatives.order(key):
-                call = applied_expr(call.name, call.args, [derivatives.exponent(key, v) for v in bits(self.state.arguments(key))])
+                call = applied_expr(
+                    call.name, call.args, [derivatives.exponent(key, v) for v in bits(self.state.arguments(key))]
+                )
             terms.append(express(c) * call)
         return sympy.Add(*terms)
 
     def _constraint(self, form: Form, calls: dict[int, sympy.Expr]) -> sympy.Eq:
-        """Solved for a first derivative in the first variable if that is all of it, as in F_t = F_xx; else for its leader."""
+        """Solved for its highest derivative in the first variable, as in F_t = F_xx, or else for its leader."""
         derivatives = self.state.derivatives
         key = max(form, key=lambda key: (derivatives.exponent(key, 0), key))
         if sum(derivatives.exponent(other, 0) == derivatives.exponent(key, 0) for other in form) > 1:

@@ -128,10 +128,14 @@ def polynomial_solutions(field: Field, operator: Operator, x: int, degree: int) 
 def hyperexponential_solutions(field: Field, operator: Operator, x: int) -> list[Scalar]:
     """Independent solutions. They span all hyperexponential ones whose exponents have a closed form."""
     at_infinity = list(_parts(field, operator, x, None))
-    quadratic = any(len(_dense(field, p, x)) == 3 for p, _ in moving_factors(field, common_denominator(operator), 1 << x))
+    quadratic = any(
+        len(_dense(field, p, x)) == 3 for p, _ in moving_factors(field, common_denominator(operator), 1 << x)
+    )
     found: list[Scalar] = []
     for split in [False, True] if quadratic else [False]:
-        for *finite, infinite in islice(product(*_finite_places(field, operator, x, split), at_infinity), _MAX_COMBINATIONS):
+        for *finite, infinite in islice(
+            product(*_finite_places(field, operator, x, split), at_infinity), _MAX_COMBINATIONS
+        ):
             degree = infinite.degree - total([part.degree for part in finite])
             if isinstance(degree, fmpq) and degree.q == 1 and 0 <= degree <= _MAX_DEGREE:
                 checkpoint()

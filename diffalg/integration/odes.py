@@ -10,10 +10,11 @@ from collections.abc import Callable, Sequence
 from diffalg.field import ONE, ZERO, Field, Scalar, elementary, numerator, total
 from diffalg.field.constants import imaginary_index, imaginary_unit
 from diffalg.field.elementary import HALF, any_root, conjugate
+from diffalg.field.functions import Applied
 from diffalg.field.matrices import Echelon, common_denominator, coordinates, relations
 from diffalg.field.univariate import monic
 from diffalg.integration.ansatz import candidates, combination, combine
-from diffalg.integration.charts import charts, is_rational
+from diffalg.integration.charts import charts, is_rational, moving_generators
 from diffalg.integration.hyperexponential import hyperexponential_solutions
 from diffalg.integration.operators import Operator, annihilator, apply, left_quotient, substituted, variation_weights
 from diffalg.integration.quadrature import antiderivative, exp_of_integral
@@ -50,7 +51,11 @@ def _solve(field: Field, operator: Operator, x: int) -> list[Scalar] | None:
     for method in methods:
         checkpoint()
         found = method(field, operator, x)
-        if found is not None and len(found) == len(operator) - 1 and not any(apply(field, operator, y, x) for y in found):
+        if (
+            found is not None
+            and len(found) == len(operator) - 1
+            and not any(apply(field, operator, y, x) for y in found)
+        ):
             return found
     return None
 
@@ -136,7 +141,9 @@ def _by_symmetric_square(field: Field, r: Scalar, x: int) -> list[Scalar] | None
         slope = field.diff(w, x)
         if square := slope * slope - 2 * w * field.diff(slope, x) + 4 * r * w * w:
             phase = any_root(field, square, 2) * antiderivative(field, 1 / w, x) / 2
-            return [exp_of_integral(field, HALF * slope / w, x) * elementary.exp(field, sign * phase) for sign in (1, -1)]
+            return [
+                exp_of_integral(field, HALF * slope / w, x) * elementary.exp(field, sign * phase) for sign in (1, -1)
+            ]
     return None
 
 
@@ -158,12 +165,13 @@ def _by_new_variable(field: Field, operator: Operator, x: int) -> list[Scalar] |
 
 def _inside_field(field: Field, operator: Operator, x: int) -> list[Scalar] | None:
     """The last resort for mixed kernels: solutions made of the generators of the coefficients."""
-    if is_rational(field, operator, x):
+    arbitrary = any(field.of_kind(Applied, moving_generators(field, operator, x)))
+    if is_rational(field, operator, x) or (arbitrary and len(operator) > 3):
         return None
     den = common_denominator(operator)
     model = total([numerator(a * den) * (k + 1) for k, a in enumerate(operator)])
     for shape in (model, model / den):
-        terms = candidates(field, shape, 1 << x, 2, 0)
+        terms = candidates(field, shape, 1 << x, 1 if arbitrary else 2, 0, limit=150)
         images = [{0: image} if (image := apply(field, operator, term, x)) else {} for term in terms]
         found = [combination(r, terms) for r in relations(coordinates(images, field.dependents(1 << x)))]
         if found := _independent(field, found, x):

@@ -7,10 +7,23 @@ coefficients. That can miss an antiderivative, but what it returns has been diff
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import sympy
 
-from diffalg.field import ONE, ZERO, Element, Field, Scalar, bits, denominator, elementary, support_of, total, univariate
+from diffalg.field import (
+    ONE,
+    ZERO,
+    Element,
+    Field,
+    Scalar,
+    bits,
+    denominator,
+    elementary,
+    support_of,
+    total,
+    univariate,
+)
 from diffalg.field.constants import imaginary_unit, pi
 from diffalg.field.elementary import HALF, any_root, conjugate, looks_negative
 from diffalg.field.functions import Primitive, integral, special
@@ -73,7 +86,9 @@ def _by_ansatz(field: Field, f: Scalar, x: int) -> Scalar | None:
             makers.append(make)
         found = combine(field, {0: f}, [{0: slope} if slope else {} for slope in slopes], 1 << x)
         if found is not None:
-            return combination(found, [*terms, *(make() if len(terms) + j in found else ZERO for j, make in enumerate(makers))])
+            return combination(
+                found, [*terms, *(make() if len(terms) + j in found else ZERO for j, make in enumerate(makers))]
+            )
     return None
 
 
@@ -123,11 +138,15 @@ def _other_extensions(field: Field, f: Scalar, x: int) -> Iterator[Extension]:
         if support_of(shape) & field.algebraic and _polynomial_degree(field, square, x) == 2:
             yield from _quadratic_radical(field, shape, lines, x)
         elif rate and _polynomial_degree(field, rate, x) == 1:
-            yield shape, lambda shape=shape, rate=rate: _error_function(field, shape, rate, x)  # type: ignore[misc]
+            yield shape, partial(_error_function, field, shape, rate, x)
         elif rate and _polynomial_degree(field, rate, x) == 0:
             for p in lines:
                 z = rate * p / field.diff(p, x)
-                yield shape * rate / z, lambda z=z, shape=shape: shape / elementary.exp(field, z) * special(field, sympy.Ei, [z])  # type: ignore[misc]
+                yield shape * rate / z, partial(_exponential_integral, field, shape, z)
+
+
+def _exponential_integral(field: Field, shape: Scalar, z: Scalar) -> Scalar:
+    return shape / elementary.exp(field, z) * special(field, sympy.Ei, [z])
 
 
 def _polynomial_degree(field: Field, c: Scalar, x: int) -> int | None:
@@ -156,7 +175,7 @@ def _quadratic_radical(field: Field, root: Scalar, lines: list[Scalar], x: int) 
     """The integrals of 1/sqrt(Q) and 1/((x - r)*sqrt(Q))."""
     square = root * root
     slope = field.diff(square, x)
-    cases = [(field.diff(slope, x) / 2, slope, ONE)]
+    cases: list[tuple[Scalar, Scalar, Scalar]] = [(field.diff(slope, x) / 2, slope, ONE)]
     for p in lines:
         step = p / field.diff(p, x)
         at = {x: field.element(x) - step}

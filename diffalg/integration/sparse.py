@@ -5,11 +5,35 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from diffalg.field import ONE, Element, Field, Scalar, express, size, support_of
+from diffalg.field import (
+    ONE,
+    Assumptions,
+    Element,
+    Field,
+    Scalar,
+    bits,
+    denominator,
+    express,
+    numerator,
+    size,
+    support_of,
+)
 from diffalg.field.constants import imaginary_index
 from diffalg.field.convert import rational
 from diffalg.field.generators import Exponential
-from diffalg.field.matrices import add_multiple, by_monomials, cleared, content, coordinates, expanded, rational_content, scaled
+from diffalg.field.matrices import (
+    Echelon,
+    Row,
+    add_multiple,
+    by_monomials,
+    cleared,
+    content,
+    coordinates,
+    expanded,
+    rational_content,
+    relations,
+    scaled,
+)
 from diffalg.field.polynomials import Monomial
 from diffalg.limits import checkpoint
 
@@ -36,6 +60,59 @@ def _content_scale(vector: Mapping[Any, Scalar], moving: int) -> Scalar:
     if len({str(part / rational_content([part])).replace("-", "") for part in parts}) == 1:
         scale = scale / (parts[0] / content(parts))
     return scale
+
+
+def _without_hidden_constant(field: Field, vector: Vector, symbols: int) -> Vector:
+    """Where functions obey equations, K*K''/K'^2 can be a constant, and a factor of the whole vector."""
+    best = vector
+    for c in vector.values() if field.definitions else ():
+        for part in by_monomials(numerator(c), symbols).values():
+            factor = part / denominator(c)
+            if not field.symbols_moving([factor], symbols):
+                best = min(best, scaled(vector, 1 / factor), key=_weight)
+    return best
+
+
+def _saturated(field: Field, vectors: list[Vector], moving: int) -> list[Vector]:
+    """A basis for more values of the parameters: a combination that vanishes at a = 1 is divided by a - 1."""
+    for _ in range(4 * len(vectors) if field.parameters else 0):
+        rows, echelon, divisions = coordinates(vectors, moving), Echelon(), Assumptions(field)
+        for row in rows:
+            echelon.add(row)
+        divisions.pivots += echelon.pivots
+        for p in divisions.factors(field.parameters):
+            if (better := _divided_combination(field, vectors, rows, p, moving)) is not None:
+                vectors = better
+                break
+        else:
+            break
+    return vectors
+
+
+def _divided_combination(
+    field: Field, vectors: list[Vector], rows: list[Row], p: Scalar, moving: int
+) -> list[Vector] | None:
+    linear = (a for a in bits(support_of(p) & field.parameters) if max(field.in_powers_of(p, a)) == 1)
+    a = next(
+        (
+            a
+            for a in linear
+            if not any(support_of(c) & field.kernels & field.dependents(1 << a) for v in vectors for c in v.values())
+        ),
+        None,
+    )
+    if a is None or any(support_of(denominator(c)) >> a & 1 for v in vectors for c in v.values()):
+        return None
+    at = {a: field.element(a) - p / field.diff(p, a)}
+    for relation in relations([{k: b for k, c in row.items() if (b := field.replace(c, at))} for row in rows]):
+        whole, combined = cleared(relation), Vector()
+        # Replacing a vector whose coefficient can vanish would only move the trouble.
+        if simple := [j for j, c in whole.items() if not support_of(c) & field.given]:
+            for j, c in whole.items():
+                add_multiple(combined, c, vectors[j])
+            j = max(simple, key=lambda j: _weight(vectors[j]))
+            return [*vectors[:j], scaled(combined, _content_scale(combined, moving)), *vectors[j + 1 :]]
+    return None
 
 
 def primitive(field: Field, vector: Mapping[Any, Scalar], moving: int) -> Scalar:
@@ -87,8 +164,9 @@ def sparse_basis(field: Field, vectors: Sequence[Vector], symbols: int) -> list[
             if pair is not pivot and column in pair[1]:
                 subtract(pair, pair[1][column] / pivot[1][column], pivot)
 
-    def cost(vector: Vector) -> int:
-        return _weight(scaled(vector, _content_scale(vector, moving)))
+    def cost(vector: Vector) -> tuple[int, int]:
+        plain = scaled(vector, _content_scale(vector, moving))
+        return _weight(plain), sum(bool(support_of(c) & field.given) for c in plain.values())
 
     costs = [cost(vector) for vector, _ in pairs]
     improved = True
@@ -112,7 +190,20 @@ def sparse_basis(field: Field, vectors: Sequence[Vector], symbols: int) -> list[
     def simplicity(vector: Vector) -> tuple[Any, ...]:
         elements = [c for c in vector.values() if isinstance(c, Element)]
         kernels = any(c.support & field.kernels & moving for c in elements)
-        degree = max((_degree(tuple(i for i in m if moving >> i[0] & 1)) + (c.parts()[1] is not None) for c in elements for m, _ in expanded(c)), default=0)
+        degree = max(
+            (
+                _degree(tuple(i for i in m if moving >> i[0] & 1)) + (c.parts()[1] is not None)
+                for c in elements
+                for m, _ in expanded(c)
+            ),
+            default=0,
+        )
         return kernels, degree, _weight(vector), sorted(vector), repr(sorted(vector.items()))
 
-    return sorted((scaled(vector, primitive(field, vector, moving)) for vector, _ in pairs), key=simplicity)
+    found = [
+        _without_hidden_constant(field, scaled(vector, _content_scale(vector, moving)), symbols) for vector, _ in pairs
+    ]
+    return sorted(
+        (scaled(vector, primitive(field, vector, moving)) for vector in _saturated(field, found, moving)),
+        key=simplicity,
+    )

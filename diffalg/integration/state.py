@@ -45,13 +45,17 @@ class State:
         self.field = basis.derivatives.field
         self.values = {key: basis.reduce(form) for key, form in values.items()}
         # A rule of order zero has now been used up: nothing else holds its unknown.
-        self.basis = LinearBasis.of(self.derivatives, {k: form for k, form in basis.rules.items() if Derivatives.order(k)})
+        self.basis = LinearBasis.of(
+            self.derivatives, {k: form for k, form in basis.rules.items() if Derivatives.order(k)}
+        )
         self.assumptions = assumptions
 
     def after(self, values: Mapping[int, Form], extra: Iterable[Form] = ()) -> State:
         """The state after a change of unknowns, with some more equations."""
         substitute = Substitution(self.derivatives, values)
-        basis = Completion(self.derivatives, self.assumptions, integrate=False).run([*map(substitute, self.equations), *extra])
+        basis = Completion(self.derivatives, self.assumptions, integrate=False).run(
+            [*map(substitute, self.equations), *extra]
+        )
         return State(basis, {key: substitute(form) for key, form in self.values.items()}, self.assumptions)
 
     @cached_property
@@ -93,7 +97,10 @@ class State:
 
     def equations_on(self, unknowns: Iterable[int]) -> list[Form]:
         """The equations whose leader belongs to one of these unknowns."""
-        return [self.basis.equation(key) for key in sorted(k for u in unknowns for k in self.basis.leaders.get(u & UNKNOWN, []))]
+        return [
+            self.basis.equation(key)
+            for key in sorted(k for u in unknowns for k in self.basis.leaders.get(u & UNKNOWN, []))
+        ]
 
 
 def linked(links: Iterable[Sequence[int]]) -> list[list[int]]:

@@ -44,7 +44,9 @@ def separate(state: State) -> State | None:
             value: Form = {}
             for v, k in derivatives.orders(key):
                 for j in range(k):
-                    value |= state.new(state.arguments(unknown) & ~(1 << v), state.field.element(derivatives.variables[v]) ** j)
+                    value |= state.new(
+                        state.arguments(unknown) & ~(1 << v), state.field.element(derivatives.variables[v]) ** j
+                    )
             return state.after({unknown: value})
     return None
 
@@ -68,10 +70,12 @@ def _is_free(state: State, key: int) -> bool:
 
 
 def eliminate_free(state: State) -> State | None:
-    """f_x = g gives g, which nothing else restricts."""
+    """f_x = g gives g, if nothing else restricts g or if it has more variables than f."""
     for form in state.equations:
         for key in _solvable(state, form):
-            if _is_free(state, key):
+            if _is_free(state, key) or all(
+                state.arguments(other) != state.arguments(key) for other in form if other != key
+            ):
                 return state.after({key: _solved_for(form, key)})
     return None
 
@@ -95,13 +99,16 @@ class OrdinaryEquations:
     def __init__(self) -> None:
         self._solved: dict[tuple[int, int, bool], tuple[list[Scalar], list[Scalar] | None]] = {}
 
+    def low_order(self, state: State) -> State | None:
+        return self._step(state, closed=True, highest=3)
+
     def closed(self, state: State) -> State | None:
         return self._step(state, closed=True)
 
     def with_quadratures(self, state: State) -> State | None:
         return self._step(state, closed=False)
 
-    def _step(self, state: State, closed: bool) -> State | None:
+    def _step(self, state: State, closed: bool, highest: int = 100) -> State | None:
         bound = state.staircase.dimension
         if bound is None:
             finite = sum(not cone.variables for cone in state.staircase.parametric)
@@ -110,9 +117,11 @@ class OrdinaryEquations:
         for whole in (False, True):
             searches = {pair: self._search(state, *pair, whole) for pair in pairs}
             pairs = []
-            for _ in range(bound + 1):
+            for _ in range(min(bound, highest) + 1):
                 found = [(pair, ode) for pair, search in searches.items() if (ode := next(search)) is not None]
-                for (f, v), (operator, right) in sorted(found, key=lambda item: sum(map(size, [*item[1][0], *item[1][1].values()]))):
+                for (f, v), (operator, right) in sorted(
+                    found, key=lambda item: sum(map(size, [*item[1][0], *item[1][1].values()]))
+                ):
                     del searches[f, v]
                     value = self._integrate(state, f, v, whole, operator, right, closed)
                     if value is not None:
@@ -126,7 +135,9 @@ class OrdinaryEquations:
         echelon, rows = Echelon(), [state.basis.reduce({f: ONE})]
         while True:
             row = rows[-1]
-            relation = echelon.add(row if whole else {k: c for k, c in row.items() if state.arguments(k) >> v & 1}, len(rows) - 1)
+            relation = echelon.add(
+                row if whole else {k: c for k, c in row.items() if state.arguments(k) >> v & 1}, len(rows) - 1
+            )
             if relation is None:
                 yield None
                 rows.append(state.basis.reduce(state.derivatives.diff(row, v)))
@@ -136,10 +147,12 @@ class OrdinaryEquations:
                     add_multiple(right, -c, rows[j])
                 yield [*(-relation.get(j, 0 * ONE) for j in range(len(rows) - 1)), ONE], right
 
-    def _integrate(self, state: State, f: int, v: int, whole: bool, operator: list[Scalar], right: Form, closed: bool) -> Form | None:
+    def _integrate(
+        self, state: State, f: int, v: int, whole: bool, operator: list[Scalar], right: Form, closed: bool
+    ) -> Form | None:
         field, x = state.field, state.derivatives.variables[v]
         foreign = state.derivatives.all_symbols & ~state.symbols(state.arguments(f))
-        if (field.symbols_of(*operator) | state.derivatives.form_symbols(right)) & foreign:
+        if field.symbols_moving(operator, foreign) or state.derivatives.form_symbols(right) & foreign:
             return None
         known = self._solved.get((f, v, whole))
         if known is None or known[0] != operator:
@@ -203,11 +216,8 @@ def exact(state: State) -> State | None:
                     if key is not None and len(state.unknowns_in([form])) > 1 and len(integral) > 0:
                         potential = state.new(variables)
                         value = _solved_for(rest | derivatives.diff(potential, v), key)
-                        substitute = Substitution(derivatives, {key: value})
-                        lowered = substitute(integral) if key not in map(derivatives.unknown, integral) else None
-                        if lowered is not None:
-                            add_multiple(lowered, -ONE, potential)
-                            return state.after({key: value}, [lowered])
+                        if key not in map(derivatives.unknown, integral):
+                            return state.after({key: value}, [integral | scaled(potential, -ONE)])
     return None
 
 

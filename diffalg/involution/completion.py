@@ -26,7 +26,16 @@ from diffalg.limits import checkpoint
 
 NUMBERS, CONSTANTS, FUNCTIONS, SPECIAL = range(4)  # how hard an equation is
 
+_LONG = 12  # terms
+
 Priority = tuple[int, int, int]
+
+
+def no_solution(assumptions: Assumptions) -> InconsistentError:
+    generic = " for generic values of its parameters and functions" if assumptions.special_factors() else ""
+    error = InconsistentError(f"the system has no solution{generic}")
+    error._assumed = assumptions
+    return error
 
 
 class Completion:
@@ -41,6 +50,8 @@ class Completion:
         self._queue: list[tuple[Priority, int, Any]] = []
         self._serial = count()
         self._integrable: dict[int, None] = {}
+        self._fallen: list[Form] = []
+        self._level = (NUMBERS, 0)
 
     def run(self, equations: Iterable[Form]) -> LinearBasis:
         equations = [form for form in equations if form]
@@ -52,14 +63,38 @@ class Completion:
             if priority != (NUMBERS, 0, 1) or next(iter(form)) not in done:
                 heapq.heappush(self._queue, (priority, next(self._serial), form))
         for step in count():
+            if self._fallen and (not self._queue or self._queue[0][0][:2] > self._level):
+                self._release()
             if not self._queue:
                 break
             checkpoint(None if step % 256 else f"{len(self.basis.rules)} solved, {len(self._queue)} waiting")
             if self._integrable and self._queue[0][0][0] >= FUNCTIONS:
                 self._integrate_rules()
             priority, _, item = heapq.heappop(self._queue)
-            self._process(item if isinstance(item, dict) else self._condition(*item), priority)
+            form = self.basis.reduce(item if isinstance(item, dict) else self._condition(*item))
+            if priority[0] == NUMBERS and len(form) > _LONG and Derivatives.order(max(form)) + 1 < priority[1]:
+                self._fallen.append(form)
+                self._level = priority[:2]
+            elif form:
+                self._process(form, priority)
         return self.basis
+
+    def _release(self) -> None:
+        """Queue the long equations that fell in order, after eliminating among them.
+
+        Used one at a time, each is an accidental combination of the true low equations, and
+        reducing by it multiplies the length of the numbers.
+        """
+        rows: dict[int, Form] = {}
+        for form in self._fallen:
+            form = dict(self.basis.reduce(form))
+            while form and (leader := max(form)) in rows:
+                add_multiple(form, -form[leader] / rows[leader][leader], rows[leader])
+            if form:
+                rows[leader] = form
+        self._fallen = []
+        for form in rows.values():
+            self._push(form)
 
     def _priority(self, form: Form) -> Priority:
         field, mask, weight = self.field, 0, len(form)
@@ -82,9 +117,6 @@ class Completion:
         heapq.heappush(self._queue, (self._priority(form), next(self._serial), form))
 
     def _process(self, form: Form, expected: Priority) -> None:
-        form = self.basis.reduce(form)
-        if not form:
-            return
         priority = self._priority(form)
         if any(isinstance(c, Element) for c in form.values()):
             free = self.derivatives.all_symbols & ~self.derivatives.unknown_symbols(form)
@@ -93,14 +125,16 @@ class Completion:
                 for part in parts:
                     self._push(part)
                 return
-        if priority > expected and (self._queue and priority > self._queue[0][0] or self._integrable and priority[0] >= FUNCTIONS):
+        if priority > expected and (
+            (self._queue and priority > self._queue[0][0]) or (self._integrable and priority[0] >= FUNCTIONS)
+        ):
             heapq.heappush(self._queue, (priority, next(self._serial), form))
             return
         leader = max(form)
         pivot = form[leader]
         self.assumptions.nonzero(pivot)
         if leader == CONSTANT:
-            raise InconsistentError("the system has no solution")
+            raise no_solution(self.assumptions)
         value = {key: c for key, c in form.items() if key != leader}
         self._add_rule(leader, scaled(value, -1 / pivot) if value else value)
 
@@ -136,7 +170,7 @@ class Completion:
         return FUNCTIONS if mask & self.field.dependents(self.derivatives.all_symbols) else CONSTANTS, weight
 
     def _condition(self, a: int, b: int | None, at: int) -> Form:
-        """The integrability condition of two rules at their least common derivative, or of one in a foreign variable."""
+        """The integrability condition of two rules at a common derivative, or of one in a foreign variable."""
         basis = self.basis
         if a not in basis.rules:
             return {}
@@ -157,7 +191,10 @@ class Completion:
                 return True
         # Chain criterion: the condition follows from two at lower common derivatives.
         return any(
-            c != a and c != b and derivatives.divides(c, common) and common not in (derivatives.lcm(a, c), derivatives.lcm(b, c))
+            c != a
+            and c != b
+            and derivatives.divides(c, common)
+            and common not in (derivatives.lcm(a, c), derivatives.lcm(b, c))
             for c in self.basis.leaders[label]
         )
 
@@ -172,7 +209,9 @@ class Completion:
     def _integrate_rules(self) -> None:
         unknowns, self._integrable = self._integrable, {}
         for unknown in unknowns:
-            self._integrate(unknown, {key for key in self.basis.leaders[unknown & UNKNOWN] if not self.basis.rules[key]})
+            self._integrate(
+                unknown, {key for key in self.basis.leaders[unknown & UNKNOWN] if not self.basis.rules[key]}
+            )
 
     def _integrate(self, unknown: int, zeros: set[int]) -> list[int]:
         """Write an unknown as a polynomial in the variables in which it is one. Returns the equations so solved."""
@@ -199,7 +238,9 @@ def polynomial_part(derivatives: Derivatives, unknown: int, zeros: set[int]) -> 
         for k in range(1, bound):
             for key, monomial in standard.items():
                 higher = key + k * derivatives.steps[v]
-                if higher not in zeros and all(higher - derivatives.steps[w] in grown for w, _ in derivatives.orders(higher)):
+                if higher not in zeros and all(
+                    higher - derivatives.steps[w] in grown for w, _ in derivatives.orders(higher)
+                ):
                     grown[higher] = monomial * x**k
         # Until the mixed derivatives are known to vanish too, there can be exponentially many.
         if len(grown) > limit and variables:

@@ -24,7 +24,9 @@ def image_conditions(
     forms = [*constraints, *values.values()]
     eliminated = sorted({source.unknown(key) for form in forms for key in form if key != CONSTANT}, key=source.index)
     kept = list(values)
-    arguments = [source.arguments[key & UNKNOWN] for key in eliminated] + [target.arguments[key & UNKNOWN] for key in kept]
+    arguments = [source.arguments[key & UNKNOWN] for key in eliminated] + [
+        target.arguments[key & UNKNOWN] for key in kept
+    ]
     n = len(source.variables)
     rows = [([0] * n, [1] * len(eliminated) + [0] * len(kept)), ([1] * n, [0] * len(arguments))]
     joint = Derivatives(source.field, source.variables, rows, arguments)
@@ -37,7 +39,10 @@ def image_conditions(
     equations = [*map(moved, constraints), *({**moved(values[old]), new: -ONE} for new, old in back.items())]
     basis = Completion(joint, assumptions, integrate=False).run(equations)
     return [
-        {key and target.key(back[joint.unknown(key)], joint.orders(key)): c for key, c in basis.equation(leader).items()}
+        {
+            key and target.key(back[joint.unknown(key)], joint.orders(key)): c
+            for key, c in basis.equation(leader).items()
+        }
         for leader in basis.rules
         if joint.unknown(leader) in back
     ]

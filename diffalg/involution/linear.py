@@ -12,12 +12,12 @@ from functools import cached_property
 
 import sympy
 
-from diffalg.field import ONE, Assumptions, Scalar, bits, express, size
+from diffalg.field import ONE, Assumptions, Scalar, bits, denominator, express, size
 from diffalg.field.matrices import Echelon
 from diffalg.involution.basis import LinearBasis
 from diffalg.involution.completion import Completion
 from diffalg.involution.staircase import Staircase
-from diffalg.jets import ALL, CONSTANT, UNKNOWN, Derivatives, Form, JetSpace
+from diffalg.jets import CONSTANT, UNKNOWN, Derivatives, Form, JetSpace
 from diffalg.limits import checkpoint, stage
 
 
@@ -62,8 +62,12 @@ class LinearSystem:
         while len(self._layers) <= order:
             if self._layers:
                 below = set(self._layers[-1])
-                above = {key + derivatives.steps[v] for key in below for v in bits(derivatives.arguments[key & UNKNOWN])}
-                candidates = [k for k in above if all(k - derivatives.steps[v] in below for v, _ in derivatives.orders(k))]
+                above = {
+                    key + derivatives.steps[v] for key in below for v in bits(derivatives.arguments[key & UNKNOWN])
+                }
+                candidates = [
+                    k for k in above if all(k - derivatives.steps[v] in below for v, _ in derivatives.orders(k))
+                ]
             else:
                 candidates = derivatives.unknowns
             layer = []
@@ -114,9 +118,13 @@ class LinearSystem:
 
     def normal_form(self, expr: sympy.Expr) -> sympy.Expr:
         space = self.space
-        replaced = expr.xreplace({node: self.value(key) for node, key in space.keys_in(expr).items()})
-        whole = JetSpace(space.field, space.independent, space.dependent, space.ranking, ALL)
-        return whole.with_functions(express(whole.scalar(replaced)))
+        return space.canonical(expr.xreplace({node: self.value(key) for node, key in space.keys_in(expr).items()}))
+
+    def denominators(self) -> Assumptions:
+        """What must not vanish for the basis to be defined."""
+        found = Assumptions(self.space.field)
+        found.pivots += [denominator(c) for form in self.basis.rules.values() for c in form.values()]
+        return found
 
     def nonzero(self) -> list[sympy.Expr]:
         """Everything that was divided by, up to the equations in the original unknowns."""

@@ -50,7 +50,9 @@ def initial_data(system: System, space: JetSpace, staircase: Staircase) -> list[
         free = tuple(space.independent[v] for v in cone.variables)
         value = sympy.Function(next(functions))(*free) if free else sympy.Symbol(next(constants))
         arguments = space.dependent[space.derivatives.index(cone.apex)].args
-        found.append(InitialCondition(space.function(cone.apex), free, value, tuple(x for x in arguments if x not in free)))
+        found.append(
+            InitialCondition(space.function(cone.apex), free, value, tuple(x for x in arguments if x not in free))
+        )
     return found
 
 
@@ -95,8 +97,13 @@ def series(system: System, completed: Completed, order: int, at: Any) -> Series:
     checks = [completed.value(cone.apex) for cone in completed.staircase.principal]
     free = {node: key for e in [*values.values(), *checks, *constraints] for node, key in space.keys_in(e).items()}
     used = {node for e in [*values.values(), *constraints] for node in space.keys_in(e)}
-    nodes = sorted(free, key=lambda node: (node not in used, derivatives.order(free[node]), derivatives.index(free[node]), -free[node]))
-    names = fresh_names("C", len(nodes), {*system.roles.names(), *(s.name for v in point.values() for s in v.free_symbols)})
+    nodes = sorted(
+        free,
+        key=lambda node: (node not in used, derivatives.order(free[node]), derivatives.index(free[node]), -free[node]),
+    )
+    names = fresh_names(
+        "C", len(nodes), {*system.roles.names(), *(s.name for v in point.values() for s in v.free_symbols)}
+    )
     constants = dict(zip(nodes, map(sympy.Symbol, names)))
     field = Field()
     converter = Converter(field, {x: Converter(field)(value) for x, value in point.items()})

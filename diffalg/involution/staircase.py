@@ -76,7 +76,8 @@ class Staircase:
             shape = Derivatives.order(cone.apex), len(cone.variables)
             shapes[shape] = shapes.get(shape, 0) + 1
         binomials = (
-            times * sympy.Mul(*(k - order + j for j in range(1, n + 1))) / factorial(n) for (order, n), times in shapes.items()
+            times * sympy.Mul(*(k - order + j for j in range(1, n + 1))) / factorial(n)
+            for (order, n), times in shapes.items()
         )
         return sympy.expand(sympy.Add(*binomials))
 

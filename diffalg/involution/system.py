@@ -10,11 +10,12 @@ from typing import Any, Protocol
 import sympy
 
 from diffalg.errors import InputError, UnsupportedError
+from diffalg.involution.region import Case
 from diffalg.involution.series import InitialCondition, Series, initial_data, series
 from diffalg.involution.staircase import Staircase
 from diffalg.jets import JetSpace, Ranking
 from diffalg.limits import Budget
-from diffalg.notation import Printable, System, latex_lines, latex_text
+from diffalg.notation import System, latex_lines, latex_text
 
 
 class Completed(Protocol):
@@ -49,7 +50,11 @@ def describe_size(dimension: int | None, growth: tuple[int, int]) -> str:
     if dimension is not None:
         return f"dimension {dimension}"
     n, m = growth
-    return f"infinite dimension: {m} arbitrary function{'s' * (m > 1)} of {n} variable{'s' * (n > 1)}"
+    return f"infinite dimension (free data: {m} function{'s' * (m > 1)} of {n} variable{'s' * (n > 1)})"
+
+
+def dimension_json(dimension: Any) -> int | str:
+    return "infinite" if dimension is sympy.oo else int(dimension)
 
 
 def as_condition(assumption: sympy.Basic) -> sympy.Basic:
@@ -57,7 +62,7 @@ def as_condition(assumption: sympy.Basic) -> sympy.Basic:
     return assumption if assumption.is_Relational else sympy.Ne(assumption, 0, evaluate=False)
 
 
-class InvolutiveSystem(Printable):
+class InvolutiveSystem(Case):
     """A system with all its integrability conditions, as a minimal reduced Janet basis.
 
     `complete` and `decompose` make these.
@@ -189,14 +194,35 @@ class InvolutiveSystem(Printable):
     def _size(self) -> str:
         return describe_size(self._completed.dimension, self._completed.growth)
 
+    def _listing(self) -> list[str]:
+        return [self._system.text(equation) for equation in self._equations]
+
+    def _latex_listing(self) -> list[str]:
+        return [self._system.latex(equation) for equation in self._equations]
+
     def __str__(self) -> str:
         show = self._system.text
-        lines = [f"Read as: {self._system.describe()}", f"Involutive system, {self._size()}"]
-        lines += [f"  {show(equation)}" for equation in self._equations]
+        lines = [f"Read as: {self._system.describe()}", *self._case_line(show), f"Involutive system, {self._size()}"]
+        lines += [f"  {line}" for line in self._listing()]
         if self._assumptions:
             lines.append(f"Assuming {', '.join(map(show, self._conditions()))}")
         return "\n".join(lines)
 
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with expressions as text that the reader takes back."""
+        return {
+            "system": self._system.to_json(),
+            "conditions": [self._system.text(c) for c in self.conditions],
+            "dimension": dimension_json(self.dimension),
+            "equations": self._listing(),
+            "assumptions": [self._system.text(a) for a in self._assumptions],
+        }
+
     def latex(self) -> str:
         heading = rf"\text{{{latex_text(f'{self._system.describe()}; {self._size()}')}}}"
-        return latex_lines([heading, *map(self._system.latex, [*self._equations, *self._conditions()])])
+        return latex_lines(
+            [
+                heading,
+                *map(self._system.latex, dict.fromkeys([*self._equations, *self.conditions, *self._conditions()])),
+            ]
+        )

@@ -57,7 +57,9 @@ class Conditions:
         found = self._verdicts.get(key)
         if found is None:
             derivatives = self.unknowns
-            found = key in self._zero or any(self._vanishes(key - derivatives.steps[v]) for v, _ in derivatives.orders(key))
+            found = key in self._zero or any(
+                self._vanishes(key - derivatives.steps[v]) for v, _ in derivatives.orders(key)
+            )
             self._verdicts[key] = found
         return found
 
@@ -118,7 +120,9 @@ class Conditions:
                     plain = rewriting.monomial(monomial)
                     unchanged = len(plain) == 1 and plain.get(monomial) is ONE
                     products[monomial] = (
-                        {merge(monomial, jets): c for jets, c in factor.items()} if unchanged else multiply(factor, plain)
+                        {merge(monomial, jets): c for jets, c in factor.items()}
+                        if unchanged
+                        else multiply(factor, plain)
                     )
                 weight: Scalar = rewriting.normal_scalar(k) if self.space.depth > 0 else k
                 for jets, c in products[monomial].items():

@@ -28,7 +28,9 @@ _HIGHEST_ORDER = (1 << _WIDTH - 1) - 2
 class Derivatives:
     """The derivatives of some unknowns. Variable `v` is the field's symbol `variables[v]`."""
 
-    def __init__(self, field: Field, variables: Sequence[int], rows: Sequence[Weights], arguments: Sequence[int]) -> None:
+    def __init__(
+        self, field: Field, variables: Sequence[int], rows: Sequence[Weights], arguments: Sequence[int]
+    ) -> None:
         self.field = field
         self.variables = list(variables)
         self.all_symbols = mask_of(variables)
@@ -65,7 +67,7 @@ class Derivatives:
 
     def copy(self) -> Derivatives:
         twin = copy.copy(self)
-        twin.unknowns, twin.arguments, twin.symbols = list(self.unknowns), dict(self.arguments), dict(self.symbols)
+        twin.unknowns, twin.arguments, twin.symbols = (list(self.unknowns), dict(self.arguments), dict(self.symbols))
         return twin
 
     @staticmethod
@@ -138,4 +140,4 @@ class Derivatives:
 
     def form_symbols(self, form: Form) -> int:
         """The variables that a form mentions, in unknowns or coefficients, as symbols of the field."""
-        return self.unknown_symbols(form) | self.field.symbols_of(*form.values()) & self.all_symbols
+        return self.unknown_symbols(form) | self.field.symbols_moving(list(form.values()), self.all_symbols)

@@ -102,7 +102,9 @@ class Ranking:
         n, m = len(variables), len(unknowns)
         rows = [list(row) for row in self.matrix]
         if any(len(row) != n + m for row in rows):
-            raise InputError(f"each row of the ranking matrix needs {n + m} weights, for {', '.join(variables + unknowns)}")
+            raise InputError(
+                f"each row of the ranking matrix needs {n + m} weights, for {', '.join(variables + unknowns)}"
+            )
         for j, name in enumerate(variables):
             if next((row[j] for row in rows if row[j]), 0) < 0:
                 raise InputError(f"not a ranking: the first non-zero weight of {name} is negative")

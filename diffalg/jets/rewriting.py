@@ -28,6 +28,12 @@ class Rewriting:
         self._values: dict[int, JetPoly | None] = {}
         self._monomials: dict[JetMonomial, JetPoly] = {}
 
+    def copy(self) -> Rewriting:
+        twin = Rewriting(self.space, prolonged=self.prolonged)
+        twin.solved, twin.implicit, twin._values = dict(self.solved), dict(self.implicit), dict(self._values)
+        twin._leaders = {label: list(keys) for label, keys in self._leaders.items()}
+        return twin
+
     @property
     def leaders(self) -> list[int]:
         return sorted([*self.solved, *self.implicit])
@@ -46,7 +52,11 @@ class Rewriting:
 
     def _register(self, leader: int) -> None:
         self._leaders.setdefault(leader & UNKNOWN, []).append(leader)
-        self._values.clear()
+        self._forget(leader)
+
+    def _forget(self, leader: int) -> None:
+        # A normal form holds only lower derivatives, so those below the leader stand.
+        self._values = {key: p for key, p in self._values.items() if key < leader} if self.prolonged else {}
         self._monomials.clear()
 
     def remove(self, leader: int) -> JetPoly:
@@ -54,8 +64,7 @@ class Rewriting:
         p = self.equation(leader)
         (self.solved if leader in self.solved else self.implicit).pop(leader)
         self._leaders[leader & UNKNOWN].remove(leader)
-        self._values.clear()
-        self._monomials.clear()
+        self._forget(leader)
         return p
 
     def equation(self, leader: int) -> JetPoly:
@@ -70,7 +79,8 @@ class Rewriting:
         """The normal form of a derivative; None if it is one already."""
         if key not in self._values:
             if key in self.solved:
-                found: JetPoly | None = self.normal(self.solved[key])
+                found: JetPoly | None
+                found = self.solved[key] = self.normal(self.solved[key])
             else:
                 others = (leader for leader in self.leaders_of(key) if leader != key)
                 leader = self.space.derivatives.divisor(key, others) if self.prolonged else None
@@ -139,6 +149,29 @@ class Rewriting:
         for _ in self.implicit:
             row = {key: rest for key, c in cleared(row).items() if (rest := self.remainder(c))}
         return row
+
+    def pairs(self) -> list[tuple[int, int, int]]:
+        """(derivative, a, b) for each integrability condition, lowest first.
+
+        It compares the rules of two leaders at their least common derivative or, for a negative b,
+        says that the rule of a does not depend on the variable -1 - b. The chain criterion is applied.
+        """
+        derivatives, found = self.space.derivatives, []
+        for a in self.leaders:
+            others = self.leaders_of(a)
+            for b in (b for b in others if a < b):
+                common = derivatives.lcm(a, b)
+                between = (c for c in others if c not in (a, b) and derivatives.divides(c, common))
+                if all(common in (derivatives.lcm(a, c), derivatives.lcm(b, c)) for c in between):
+                    found.append((common, a, b))
+            arguments = derivatives.arguments[a & UNKNOWN]
+            found += [(a, a, -1 - v) for v in range(len(derivatives.variables)) if not arguments >> v & 1]
+        return sorted(found)
+
+    def condition(self, common: int, a: int, b: int) -> JetPoly:
+        if b < 0:
+            return self.space.total(self.equation(a), -1 - b)
+        return subtract(self.value_from(a, common), self.value_from(b, common))
 
     def vanishes(self, p: JetPoly) -> bool:
         """Whether a differential polynomial is zero on all solutions."""

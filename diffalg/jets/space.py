@@ -128,7 +128,9 @@ class JetSpace:
     def scalar(self, expr: sympy.Expr) -> Scalar:
         """An expression as one element of the field."""
         found = self.keys_in(expr)
-        self.field.reserve(sum(key not in self._indices for key in found.values() if Derivatives.order(key) <= self.depth))
+        self.field.reserve(
+            sum(key not in self._indices for key in found.values() if Derivatives.order(key) <= self.depth)
+        )
         plain = {node: self.field.generators[self.index(key)].expr for node, key in found.items()}
         return self._converter(expr.xreplace(plain) if plain else expr)
 
@@ -164,6 +166,11 @@ class JetSpace:
         present = expr.free_symbols
         symbols = ((self.field.generators[index].expr, key) for index, key in self.keys.items())
         return replace_symbols(expr, {symbol: self.function(key) for symbol, key in symbols if symbol in present})
+
+    def canonical(self, expr: sympy.Expr) -> sympy.Expr:
+        """An equal expression, which is 0 if `expr` is."""
+        whole = JetSpace(self.field, self.independent, self.dependent, self.ranking, ALL)
+        return whole.with_functions(express(whole.scalar(expr)))
 
     def express(self, p: JetPoly) -> sympy.Expr:
         found = (self.with_functions(express(c)) * sympy.Mul(*map(self.function, m)) for m, c in p.items())

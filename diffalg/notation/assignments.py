@@ -37,7 +37,9 @@ def read_values(values: Any, roles: Roles) -> dict[str, Value]:
         if isinstance(value, sympy.Lambda):
             slots, value = [x.name for x in value.variables], value.expr
         if isinstance(value, sympy.Expr):
-            value = value.xreplace({f: sympy.Symbol(f.name) for f in value.atoms(AppliedUndef) if f.name in roles.dependent})
+            value = value.xreplace(
+                {f: sympy.Symbol(f.name) for f in value.atoms(AppliedUndef) if f.name in roles.dependent}
+            )
         expr = read_expression(value, replace(plain, independent=[*plain.independent, *slots]))
         found[name] = (tuple(map(sympy.Symbol, slots)) or None, expr)
     return found

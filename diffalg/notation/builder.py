@@ -33,12 +33,28 @@ class Builder:
         self.text = text
         self.fields = fields
         self.whole = roles.names()
-        nodes = [node for other in survey.texts for tree in other.trees for node in tree.walk() if node.kind in ("power", "call")]
-        self.mathematica = any(
-            node.kind == "call" and node.value == "[" and (node.children[0].value != "D" or len(node.children) > 2) and node.children[1].kind != "number"
+        nodes = [
+            node
+            for other in survey.texts
+            for tree in other.trees
+            for node in tree.walk()
+            if node.kind in ("power", "call")
+        ]
+        self.mathematica = (
+            any(
+                node.kind == "call"
+                and node.value == "["
+                and (node.children[0].value != "D" or len(node.children) > 2)
+                and node.children[1].kind != "number"
+                for node in nodes
+            )
+            and not text.latex
+        )
+        bases = {
+            node.children[0].value
             for node in nodes
-        ) and not text.latex
-        bases = {node.children[0].value for node in nodes if node.kind == "power" and node.children[0].kind == "name" and node.children[1].bare().kind != "number"}
+            if node.kind == "power" and node.children[0].kind == "name" and node.children[1].bare().kind != "number"
+        }
         self.constants = {"pi": sympy.pi, "Pi": sympy.pi, "I": sympy.I, "i": sympy.I}
         if "e" in bases:
             self.constants["e"] = sympy.E
@@ -80,7 +96,7 @@ class Builder:
 
     def _meaning(self, name: str, node: Node) -> sympy.Expr:
         roles = self.roles
-        if name in roles.dependent and roles.dependent[name]:
+        if roles.dependent.get(name):
             return sympy.Function(name)(*map(sympy.Symbol, roles.dependent[name]))
         if roles.is_variable(name) or name in roles.parameters:
             return sympy.Symbol(name)
@@ -124,7 +140,12 @@ class Builder:
 
     def _power(self, node: Node) -> sympy.Expr:
         base, exponent = node.children
-        if exponent.kind == "group" and exponent.value == "(" and exponent.children[0].kind == "number" and base.kind == "name":
+        if (
+            exponent.kind == "group"
+            and exponent.value == "("
+            and exponent.children[0].kind == "number"
+            and base.kind == "name"
+        ):
             order = exponent.children[0].value
             if base.value in self.roles.dependent and order.denominator == 1 and order > 2 and self.survey.primed:
                 hint = f"write {base.value}^{order} or {base.value}{chr(39) * min(int(order), 9)}"
@@ -141,7 +162,9 @@ class Builder:
             factor = base.as_coeff_Mul()[0]
             digits = max(abs(factor.p), factor.q).bit_length() * 3 // 10
             if digits * abs(exponent) > MAX_DIGITS or (digits > 60 and exponent.q > 1):
-                raise self.error(f"the number is past the limit of {MAX_DIGITS} digits, or 60 under a root", node, LimitError)
+                raise self.error(
+                    f"the number is past the limit of {MAX_DIGITS} digits, or 60 under a root", node, LimitError
+                )
             if base == 0 and exponent < 0:
                 raise self.error("division by zero", node)
         return base**exponent
@@ -168,14 +191,21 @@ class Builder:
             elif end < len(items) and signs[end] == "" and not items[end].spaced and items[i].kind == "power":
                 base, exponent = items[i].children
                 if base.value == "e" and exponent.kind != "group" and value.is_number:
-                    raise self.error("the exponent could include what follows it: write brackets, as in e^(2*x)", items[end])
+                    raise self.error(
+                        "the exponent could include what follows it: write brackets, as in e^(2*x)", items[end]
+                    )
             found.append(value)
             i = end
         return sympy.Mul(*found)
 
     def _division_is_clear(self, items: Sequence[Node], i: int, end: int) -> bool:
         numbers = items[i].kind == "number" and items[i - 1].kind == "number"
-        return self.mathematica or items[i].kind == "group" or items[end].kind == "operator" or (numbers and items[end].spaced)
+        return (
+            self.mathematica
+            or items[i].kind == "group"
+            or items[end].kind == "operator"
+            or (numbers and items[end].spaced)
+        )
 
     def _prefixed(self, items: Sequence[Node], signs: Sequence[str], i: int) -> tuple[sympy.Expr, int]:
         """The factor that starts at items[i], and the index after it."""
@@ -185,8 +215,14 @@ class Builder:
         if not follows:
             return self.build(node), i + 1
         if node.kind == "operator":
-            if items[i + 1].kind == "power" and self._is_jet(items[i + 1].children[0]) and node.value[0][0][0][0] != "=":
-                raise self.error("the power could belong to the derivative or to its operand: write brackets", items[i + 1])
+            if (
+                items[i + 1].kind == "power"
+                and self._is_jet(items[i + 1].children[0])
+                and node.value[0][0][0][0] != "="
+            ):
+                raise self.error(
+                    "the power could belong to the derivative or to its operand: write brackets", items[i + 1]
+                )
             operand, end = self._prefixed(items, signs, i + 1)
             return self._differentiate(operand, self._operator_counts(node), node), end
         if head.kind == "name" and head.value not in self.whole:
@@ -206,7 +242,9 @@ class Builder:
     def _laplacian(self, operand: sympy.Expr, node: Node) -> sympy.Expr:
         spatial = [x for x in self.survey.declared.independent if x != "t"]
         if not spatial:
-            raise self.error("the Laplacian needs the independent variables declared; if Delta is a number, write Delta*", node)
+            raise self.error(
+                "the Laplacian needs the independent variables declared; if Delta is a number, write Delta*", node
+            )
         return sympy.Add(*(self._differentiate(operand, [(sympy.Symbol(x), 2)], node) for x in spatial))
 
     def _without_brackets(self, items: Sequence[Node], signs: Sequence[str], i: int) -> tuple[sympy.Expr, int]:
@@ -218,11 +256,20 @@ class Builder:
             last = items[end]
             value, end = self._prefixed(items, signs, end)
             factors.append(value)
-            constant = last.kind != "group" and not value.has(AppliedUndef) and not any(self.roles.is_variable(s.name) or is_usual_variable(s.name) for s in value.free_symbols)
+            constant = (
+                last.kind != "group"
+                and not value.has(AppliedUndef)
+                and not any(self.roles.is_variable(s.name) or is_usual_variable(s.name) for s in value.free_symbols)
+            )
             if end == len(items) or signs[end] != "" or self._starts_function(items[end]):
                 break
             if not constant:
-                if last.kind != "group" and not items[end].spaced and items[end].kind in ("name", "power") and head.value != "sqrt":
+                if (
+                    last.kind != "group"
+                    and not items[end].spaced
+                    and items[end].kind in ("name", "power")
+                    and head.value != "sqrt"
+                ):
                     continue
                 break
         if end < len(items) and signs[end] == "/" and last.kind != "group" and items[end].kind == "number":
@@ -248,7 +295,9 @@ class Builder:
             if arguments[1:] == [0]:
                 raise self.error("division by zero", node)
             return self._raise(arguments[0], 1 / arguments[1] if len(arguments) > 1 else sympy.S.Half, node)
-        if name.lower() == "exp" and any(abs(t.as_coeff_Mul()[0]) > MAX_EXPONENT and t.has(sympy.log) for t in sympy.Add.make_args(arguments[0])):
+        if name.lower() == "exp" and any(
+            abs(t.as_coeff_Mul()[0]) > MAX_EXPONENT and t.has(sympy.log) for t in sympy.Add.make_args(arguments[0])
+        ):
             raise self.error(f"the exponent is past the limit of {MAX_EXPONENT}", node, LimitError)
         return function(*arguments)
 
@@ -325,7 +374,12 @@ class Builder:
     def _along(self, expr: sympy.Expr, order: int, variable: str | None, node: Node) -> sympy.Expr:
         """A prime or dot: in the function's only argument if it has just one, else in `variable`."""
         call = as_applied(expr)
-        if call is not None and len(call[1]) == 1 and (node.kind != "prime" or node.children[0].kind != "group") and (node.kind == "prime" or call[0] in self.roles.dependent):
+        if (
+            call is not None
+            and len(call[1]) == 1
+            and (node.kind != "prime" or node.children[0].kind != "group")
+            and (node.kind == "prime" or call[0] in self.roles.dependent)
+        ):
             if order + call[2][0] > MAX_ORDER:
                 raise self.error(f"the order of this derivative is past the limit of {MAX_ORDER}", node, LimitError)
             return applied_expr(call[0], call[1], [call[2][0] + order])
@@ -340,7 +394,9 @@ class Builder:
     def _count(self, node: Node) -> int:
         order = self.build(node)
         if not order.is_Integer or order < 0:
-            raise self.error("fractional derivatives are not supported: the order must be a whole number", node, UnsupportedError)
+            raise self.error(
+                "fractional derivatives are not supported: the order must be a whole number", node, UnsupportedError
+            )
         if order > MAX_ORDER:
             raise self.error(f"the order of this derivative is past the limit of {MAX_ORDER}", node, LimitError)
         return int(order)
@@ -362,7 +418,9 @@ class Builder:
             return self._along(operand, 1, None, node)
         for x, _ in counts:
             if x.is_Symbol and not operand.has(x) and not self.roles.is_variable(x.name):
-                raise self.error(f"{x} is not among the independent variables {', '.join(self.roles.independent)}", node)
+                raise self.error(
+                    f"{x} is not among the independent variables {', '.join(self.roles.independent)}", node
+                )
         return self._differentiate(operand, counts, node)
 
     # Calls
@@ -392,17 +450,23 @@ class Builder:
                 raise self.error(f"write this derivative of {name} with diff", node)
             z = sympy.Dummy("z")
             return self._builtin(name, [z], node).diff(z, suffixes[0].value).subs(z, values[0])
-        labels = [getattr(value, "name", None) if isinstance(value, sympy.Symbol | AppliedUndef) else None for value in values]
+        labels = [
+            getattr(value, "name", None) if isinstance(value, sympy.Symbol | AppliedUndef) else None for value in values
+        ]
         for suffix in suffixes:
             if suffix.kind == "prime" and len(values) == 1:
                 orders[0] += suffix.value
             elif suffix.kind == "subscript" and (letters := split_subscript(suffix.value, [x for x in labels if x])):
                 orders = [k + letters.count(x or "") for k, x in zip(orders, labels)]
             else:
-                raise self.error(f"it is not clear which argument of {name} this differentiates in: write D[1]({name})(...)", node)
+                raise self.error(
+                    f"it is not clear which argument of {name} this differentiates in: write D[1]({name})(...)", node
+                )
         return applied_expr(name, values, orders)
 
-    def _by_slots(self, node: Node, function: Node, indices: list[Node] | None, style: str, arguments: list[Node]) -> sympy.Expr:
+    def _by_slots(
+        self, node: Node, function: Node, indices: list[Node] | None, style: str, arguments: list[Node]
+    ) -> sympy.Expr:
         values = [self.build(a) for a in arguments]
         numbers = [1] if indices is None else [self._count(index) for index in indices]
         while function.kind == "call" and function.children[0].value == "D" and len(values) == 1:
@@ -415,7 +479,9 @@ class Builder:
             return applied_expr(name, values, orders)
         unknown = self._name(name, node)
         if set(values) != set(unknown.args):
-            raise self.error("delay equations, and initial or boundary conditions, are not supported", node, UnsupportedError)
+            raise self.error(
+                "delay equations, and initial or boundary conditions, are not supported", node, UnsupportedError
+            )
         return self._differentiate(unknown, list(zip(values, orders)), node)
 
     def _known_call(self, name: str, node: Node) -> sympy.Expr:
@@ -433,7 +499,11 @@ class Builder:
             return basis_symbol(str(name_in(arguments[0], self.whole) or coordinate))
         if name in INTEGRATE:
             variables = [self.build(a) for a in arguments[1:] if a.kind not in ("group", "relation")]
-            if not variables or len(variables) < len(arguments) - 1 or not all(isinstance(v, sympy.Symbol | AppliedUndef) for v in variables):
+            if (
+                not variables
+                or len(variables) < len(arguments) - 1
+                or not all(isinstance(v, sympy.Symbol | AppliedUndef) for v in variables)
+            ):
                 raise self.error("integral equations and definite integrals are not supported", node, UnsupportedError)
             return sympy.Integral(self.build(arguments[0]), *variables)
         if name == "Subs" and len(arguments) == 3:
@@ -444,10 +514,18 @@ class Builder:
             return Wronskian(*(sympy.Tuple(*map(self.build, a.children)) for a in arguments))
         if name == "CRootOf" and len(arguments) == 2:
             p, index = map(self.build, arguments)
-            if len(p.free_symbols) == 1 and p.is_polynomial() and (poly := sympy.Poly(p)).domain in (sympy.ZZ, sympy.QQ):
+            if (
+                len(p.free_symbols) == 1
+                and p.is_polynomial()
+                and (poly := sympy.Poly(p)).domain in (sympy.ZZ, sympy.QQ)
+            ):
                 if index.is_Integer and 0 <= index < poly.degree() <= MAX_ORDER:
                     return sympy.CRootOf(poly, int(index))
         if name in FUNCTIONS or name in SHORT_FUNCTIONS:
             return self._builtin(name, [self.build(a) for a in arguments], node)
-        shown = "D[x] is a vector field; for a derivative write D[u, x]" if name == "D" else f"{name.lstrip(chr(92))} cannot be used like this"
+        shown = (
+            "D[x] is a vector field; for a derivative write D[u, x]"
+            if name == "D"
+            else f"{name.lstrip(chr(92))} cannot be used like this"
+        )
         raise self.error(shown, node)

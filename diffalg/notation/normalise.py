@@ -29,7 +29,9 @@ def mirror(expr: sympy.Expr) -> sympy.Expr:
 class Normaliser:
     """`unknowns` gives each unknown by name. `parts` gives the real and imaginary parts of the complex ones."""
 
-    def __init__(self, unknowns: Mapping[str, sympy.Expr], parts: Mapping[str, tuple[sympy.Expr, sympy.Expr]] | None = None) -> None:
+    def __init__(
+        self, unknowns: Mapping[str, sympy.Expr], parts: Mapping[str, tuple[sympy.Expr, sympy.Expr]] | None = None
+    ) -> None:
         self.unknowns = unknowns
         self.parts = parts or {}
         self.conjugates = False
@@ -66,7 +68,9 @@ class Normaliser:
             z, other = arguments[0], mirror(arguments[0])
             if not isinstance(expr, sympy.Abs):
                 self.conjugates = True
-                return {sympy.conjugate: other, sympy.re: (z + other) / 2, sympy.im: (z - other) / (2 * sympy.I)}[type(expr)]
+                return {sympy.conjugate: other, sympy.re: (z + other) / 2, sympy.im: (z - other) / (2 * sympy.I)}[
+                    type(expr)
+                ]
             return sympy.Abs(z, evaluate=bool(z.is_number)) if z == other else sympy.sqrt(sympy.expand(z * other))
         return expr if all(a is b for a, b in zip(arguments, expr.args)) else expr.func(*arguments)
 
@@ -96,7 +100,11 @@ class Normaliser:
                 result = differentiate(result, x, int(count))
             else:
                 # With respect to an unknown, or to one of its derivatives, with the others held fixed.
-                jets = [n for n in result.atoms(AppliedUndef, sympy.Derivative) if (c := as_applied(n)) and c[0] in self.unknowns]
+                jets = [
+                    n
+                    for n in result.atoms(AppliedUndef, sympy.Derivative)
+                    if (c := as_applied(n)) and c[0] in self.unknowns
+                ]
                 frozen = {node: sympy.Dummy() for node in {x, *jets}}
                 slope = differentiate(replace_symbols(result, frozen), frozen[x], int(count))
                 result = replace_symbols(slope, {symbol: node for node, symbol in frozen.items()})

@@ -33,7 +33,9 @@ def balanced(source: Source, tokens: list[Token]) -> list[Token]:
             if not stack:
                 raise source.error(f"the bracket {token.value} closes nothing", token.at)
             if _PAIRS[(opening := stack.pop()).value] != token.value:
-                raise source.error(f"the bracket {opening.value} is never closed; {token.value} comes first", opening.at)
+                raise source.error(
+                    f"the bracket {opening.value} is never closed; {token.value} comes first", opening.at
+                )
         elif token.kind == "LINE" and stack:
             continue
         elif token.kind == "COMMA" and found and found[-1].kind == "NUMBER" and not token.spaced:
@@ -118,9 +120,20 @@ class Phrases:
                 step = self._superscript(tokens, i)
             elif token.kind == "ACCENT":
                 operand, end = self._argument(tokens, i + 1)
-                step = _bracketed([token._replace(kind="NAME", value=f"\\{token.value}"), *_bracketed(self.rewrite(operand), token._replace(spaced=False), "(")], token), end
+                step = (
+                    _bracketed(
+                        [
+                            token._replace(kind="NAME", value=f"\\{token.value}"),
+                            *_bracketed(self.rewrite(operand), token._replace(spaced=False), "("),
+                        ],
+                        token,
+                    ),
+                    end,
+                )
             elif [t.value for t in tokens[i : i + 3]] == ["(", "D", "@@"] and _kinds(tokens, i + 3, "NUMBER", "CLOSE"):
-                ones = [Token("NUMBER", Fraction(1), token.at), Token("COMMA", ",", token.at)] * self._order(tokens[i + 3])
+                ones = [Token("NUMBER", Fraction(1), token.at), Token("COMMA", ",", token.at)] * self._order(
+                    tokens[i + 3]
+                )
                 step = [tokens[i + 1], *_bracketed(ones[:-1], tokens[i + 1], "[")], i + 5
             if step is None:
                 if token.kind == "PARTIAL":
@@ -151,7 +164,9 @@ class Phrases:
 
     def _order_of(self, exponent: list[Token]) -> int:
         if len(exponent) > 1:
-            raise self.source.error(f"{_FRACTIONAL}: the order must be a whole number", exponent[0].at, UnsupportedError)
+            raise self.source.error(
+                f"{_FRACTIONAL}: the order must be a whole number", exponent[0].at, UnsupportedError
+            )
         return self._order(exponent[0]) if exponent else 1
 
     @staticmethod
@@ -208,7 +223,9 @@ class Phrases:
             operand, i = operand + tokens[i:end], end
         return exponent, operand, i
 
-    def _derivative(self, like: Token, exponent: list[Token], operand: list[Token], below: list[tuple[tuple[str, ...], int]]) -> list[Token]:
+    def _derivative(
+        self, like: Token, exponent: list[Token], operand: list[Token], below: list[tuple[tuple[str, ...], int]]
+    ) -> list[Token]:
         if sum(k for _, k in below) != self._order_of(exponent):
             raise self.source.error("the orders above and below the line of this derivative differ", like.at)
         operator = like._replace(kind="OPERATOR", value=tuple(below))
@@ -252,7 +269,7 @@ class Phrases:
         operand, variables = (groups[0], groups[1:]) if len(groups) > 1 else ([], groups)
         if not variables or not all(len(v) == 1 and v[0].kind == "NAME" for v in variables):
             raise self.source.error("write this derivative as \\pdv{u}{x}", like.at)
-        below = [((f"={v[0].value}",), self._order_of(exponent)) for v in variables]
+        below: list[tuple[tuple[str, ...], int]] = [((f"={v[0].value}",), self._order_of(exponent)) for v in variables]
         return self._derivative(like, [Token("NUMBER", Fraction(sum(k for _, k in below)), like.at)], operand, below), j
 
     def _operator(self, tokens: list[Token], i: int) -> tuple[list[Token], int] | None:
@@ -275,32 +292,45 @@ class Phrases:
             return None
         order = self._order_of(exponent)
         # In ∂^2_{xx} the exponent only counts the subscripts.
-        counted = order > 1 and order == (len(words) if len(words) > 1 or words[0] in WORDS else len(words[0].rstrip("0123456789_")))
+        counted = order > 1 and order == (
+            len(words) if len(words) > 1 or words[0] in WORDS else len(words[0].rstrip("0123456789_"))
+        )
         return [token._replace(kind="OPERATOR", value=((words, 1 if counted else order),))], j
 
     def _integral(self, tokens: list[Token], i: int) -> tuple[list[Token], int]:
         like = tokens[i]
         if _kinds(tokens, i + 1, "SUBSCRIPT") or _kinds(tokens, i + 1, "POWER"):
-            raise self.source.error("integral equations and definite integrals are not supported", like.at, UnsupportedError)
+            raise self.source.error(
+                "integral equations and definite integrals are not supported", like.at, UnsupportedError
+            )
         j = i + 1
         while j < len(tokens):
             below, end = self._denominator(tokens, j, 1)
             if below:
                 variable = Token("NAME", below[0][0][0][1:], tokens[j].at)
                 inside = [*self.rewrite(tokens[i + 1 : j]), Token("COMMA", ",", like.at), variable]
-                return [like._replace(kind="NAME", value="Integral"), *_bracketed(inside, like._replace(spaced=False), "(")], end
+                return [
+                    like._replace(kind="NAME", value="Integral"),
+                    *_bracketed(inside, like._replace(spaced=False), "("),
+                ], end
             j = _closing(tokens, j)
         raise self.source.error("this integral has no dx", like.at)
 
     def _root(self, tokens: list[Token], i: int) -> tuple[list[Token], int]:
         like, j = tokens[i], i + 1
-        index, j = self._argument(tokens, j) if j < len(tokens) and tokens[j].value == "[" else ([Token("NUMBER", Fraction(2), like.at)], j)
+        index, j = (
+            self._argument(tokens, j)
+            if j < len(tokens) and tokens[j].value == "["
+            else ([Token("NUMBER", Fraction(2), like.at)], j)
+        )
         radicand, end = self._argument(tokens, j)
         inside = [*self.rewrite(radicand), Token("COMMA", ",", like.at), *self.rewrite(index)]
-        return _bracketed([like._replace(kind="NAME", value="root"), *_bracketed(inside, like._replace(spaced=False), "(")], like), end
+        return _bracketed(
+            [like._replace(kind="NAME", value="root"), *_bracketed(inside, like._replace(spaced=False), "(")], like
+        ), end
 
     def _superscript(self, tokens: list[Token], i: int) -> tuple[list[Token], int] | None:
-        """Superscripts that are no exponents: primes, the star of conjugation, and y^{(4)}. And u^2_x, which is u_x^2."""
+        """Primes, the star of conjugation and y^{(4)}, which are no exponents; and u^2_x, which is u_x^2."""
         like = tokens[i]
         if i + 1 >= len(tokens):
             return None
@@ -337,7 +367,9 @@ def with_calls(tokens: list[Token], products: Collection[int], pieces: dict[str,
     closed = None
     for token in tokens:
         if token.kind == "NAME" and token.value in pieces:
-            found += [token._replace(value=name, spaced=token.spaced and not k) for k, name in enumerate(pieces[token.value])]
+            found += [
+                token._replace(value=name, spaced=token.spaced and not k) for k, name in enumerate(pieces[token.value])
+            ]
             continue
         if token.kind == "OPEN":
             head, before = None, found[-1] if found else None

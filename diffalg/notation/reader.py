@@ -88,7 +88,9 @@ def _infer_from_objects(relations: Sequence[Relation], roles: Roles) -> None:
     calls = {name: arguments for name, arguments in calls.items() if not any(x.startswith("_") for x in arguments)}
     if not roles.dependent:
         count = sum(sign == "=" for sign, _, _ in relations)
-        candidates = {name: (len(calls[name]), orders.get(name, 0)) for name in calls if name in orders or name in inside}
+        candidates = {
+            name: (len(calls[name]), orders.get(name, 0)) for name in calls if name in orders or name in inside
+        }
         names = choose_unknowns(candidates, count) if candidates else list(calls)
         if not names:
             raise InputError("there is no derivative, so the unknowns are not clear: declare the dependent variables")
@@ -103,7 +105,9 @@ def _infer_from_objects(relations: Sequence[Relation], roles: Roles) -> None:
         roles.dependent[name] = arguments or tuple(roles.independent)
 
 
-def read_relations(items: Any, declared: Roles, *, closed: bool = False, fields: bool = False) -> tuple[list[Relation], Roles]:
+def read_relations(
+    items: Any, declared: Roles, *, closed: bool = False, fields: bool = False
+) -> tuple[list[Relation], Roles]:
     """Equations and inequations, not yet normalised, with the roles of their names."""
     given = list(flattened(items))
     whole = declared.names()

@@ -85,7 +85,11 @@ def choose_unknowns(candidates: Mapping[str, tuple[int, int]], wanted: int) -> l
 
 def prime_variable(roles: Roles, bare: Collection[str], order: int, dotted: bool) -> str:
     """The variable that a prime differentiates in, when no declaration settles it."""
-    if len(roles.independent) == 1 and not dotted and (roles.independent != ["t"] or "x" not in bare or "x" in roles.dependent):
+    if (
+        len(roles.independent) == 1
+        and not dotted
+        and (roles.independent != ["t"] or "x" not in bare or "x" in roles.dependent)
+    ):
         return roles.independent[0]
     if "x" not in roles.dependent and (dotted or roles.independent):
         return "x"

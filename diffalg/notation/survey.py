@@ -91,8 +91,9 @@ class Survey:
         self.first_seen: dict[str, None] = {}
         self.dotted = self.stars = self.juxtaposed = False
         self.count = 0
-        for self.text in self.texts:
-            for tree in self.text.trees:
+        for text in self.texts:
+            self.text = text
+            for tree in text.trees:
                 for item in equations_in(tree):
                     self.count += item.value.count("=") if item.kind == "relation" else 1
                     self._visit(item)
@@ -208,7 +209,9 @@ class Survey:
                 if self.declared.independent and not set(arguments) <= set(self.declared.independent):
                     continue
                 if found.setdefault(name, arguments) != arguments:
-                    message = f"{name} is written with different arguments; delay and nonlocal equations are not supported"
+                    message = (
+                        f"{name} is written with different arguments; delay and nonlocal equations are not supported"
+                    )
                     raise text.source.error(message, node.at, UnsupportedError)
         return found
 
@@ -263,7 +266,9 @@ class Survey:
 
     def _independent(self, roles: Roles) -> list[str]:
         written = {x for arguments in roles.dependent.values() for x in arguments}
-        found = written | {x for words in self.variables for x in self._letters(words, written) if x not in roles.dependent}
+        found = written | {
+            x for words in self.variables for x in self._letters(words, written) if x not in roles.dependent
+        }
         strong = self._strong_letters() | written
         ordinary = bool(self.primed or self.dotted)
         doubtful = []
@@ -294,10 +299,19 @@ class Survey:
         order = max((k for name, k in self.primed.items() if name in roles.dependent or not name), default=0)
         if order and fixed:
             spatial = [x for x in roles.independent if x != "t"]
-            roles.prime = roles.independent[0] if len(roles.independent) == 1 else spatial[0] if len(spatial) == 1 else None
+            roles.prime = (
+                roles.independent[0] if len(roles.independent) == 1 else spatial[0] if len(spatial) == 1 else None
+            )
         elif order:
-            mixed = self.dotted or (roles.independent == ["t"] and any(name in self.subscripted for name in roles.dependent))
-            roles.prime = prime_variable(roles, {*self.bare} | {x for _, n, _ in self.calls for x in self._plain_arguments(n) or ()}, order, mixed)
+            mixed = self.dotted or (
+                roles.independent == ["t"] and any(name in self.subscripted for name in roles.dependent)
+            )
+            roles.prime = prime_variable(
+                roles,
+                {*self.bare} | {x for _, n, _ in self.calls for x in self._plain_arguments(n) or ()},
+                order,
+                mixed,
+            )
         if not fixed:
             roles.independent = conventional_order(filter(None, [*roles.independent, roles.dot, roles.prime]))
 
@@ -336,9 +350,11 @@ class Survey:
                 continue
             elif name in roles.independent or name in roles.parameters or name in ("pi", "Pi"):
                 pass
-            elif name in self.declared.functions or (name in surely_applied and name not in self.bare):
-                continue
-            elif looks_like_function(name) and not (name in self.bare and _could_be_factor(node, "(")):
+            elif (
+                name in self.declared.functions
+                or (name in surely_applied and name not in self.bare)
+                or (looks_like_function(name) and not (name in self.bare and _could_be_factor(node, "(")))
+            ):
                 continue
             elif name in self.bare or text.latex or text.source.text[: node.children[0].at].rstrip().endswith("^"):
                 if not _could_be_factor(node, "("):
@@ -355,7 +371,7 @@ class Survey:
         if any(argument.kind == "number" for argument in node.children[1:]):
             message = "initial and boundary conditions are not supported: give the equations alone"
         else:
-            message = f"delay equations and other shifted arguments are not supported; if this is a product, write {name}*(...)"
+            message = f"delay equations are not supported; if this is a product, write {name}*(...)"
         return text.source.error(message, node.at, UnsupportedError)
 
     def _check_names(self) -> None:
@@ -366,24 +382,34 @@ class Survey:
             if name in roles.functions and roles.functions[name] != len(node.children) - 1:
                 raise text.source.error(f"{name} is used with different numbers of arguments", node.at)
             if name in roles.functions and self._is_glued(name):
-                for function in FUNCTIONS:
-                    if len(function) > 2 and name.endswith(function) and len(name) - len(function) <= 2:
-                        stem = name.removesuffix(function)
-                        raise text.source.error(f"{name} could be {stem}*{function} or a new function: write the *", node.at)
+                for known in FUNCTIONS:
+                    if len(known) > 2 and name.endswith(known) and len(name) - len(known) <= 2:
+                        stem = name.removesuffix(known)
+                        raise text.source.error(
+                            f"{name} could be {stem}*{known} or a new function: write the *", node.at
+                        )
         explicit = self.stars and not self.juxtaposed
         for name, place in self.bare.items():
             if roles.is_variable(name) or not self._is_glued(name):
                 continue
-            function = next((f for f in FUNCTIONS if len(f) > 1 and name.startswith(f) and roles.is_variable(name[len(f) :])), None)
+            function = next(
+                (f for f in FUNCTIONS if len(f) > 1 and name.startswith(f) and roles.is_variable(name[len(f) :])), None
+            )
             if function:
-                raise _error(place, f"{name} could be {function}({name[len(function) :]}) or a parameter: write the brackets")
+                raise _error(
+                    place, f"{name} could be {function}({name[len(function) :]}) or a parameter: write the brackets"
+                )
             if all(map(roles.is_variable, name)) or (not explicit and len(name) <= 3 and roles.is_variable(name[-1])):
-                raise _error(place, f"{name} could be {'*'.join(name)} or one name: write the *, or list it in parameters=")
+                raise _error(
+                    place, f"{name} could be {'*'.join(name)} or one name: write the *, or list it in parameters="
+                )
         for name in roles.dependent:
             if self._is_glued(name) and len(name) <= 3:
                 shadowed = name[-1] in roles.dependent and len(roles.dependent) > self.count
                 if shadowed or len(set(name)) == 1 or (name[0] in roles.independent and name[1:] in "uvwy"):
-                    raise InputError(f"{name} could be {'*'.join(name)} or a variable: write the *, or declare it as dependent")
+                    raise InputError(
+                        f"{name} could be {'*'.join(name)} or a variable: write the *, or declare it as dependent"
+                    )
 
 
 def _could_be_factor(call: Node, bracket: str) -> bool:

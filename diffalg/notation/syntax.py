@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from itertools import pairwise
 from typing import Any
 
 from diffalg.errors import LimitError
@@ -126,7 +127,7 @@ def _parser() -> Any:
             return (lark.Token(token.kind, token) for token in tokens)
 
     grammar = files("diffalg.notation").joinpath("grammar.lark").read_text(encoding="utf-8")
-    return lark.Lark(grammar, parser="lalr", lexer=Ready, start="relation", transformer=_Build())  # type: ignore[arg-type]
+    return lark.Lark(grammar, parser="lalr", lexer=Ready, start="relation", transformer=_Build())
 
 
 class Text:
@@ -157,7 +158,7 @@ class Text:
         return tree
 
     def _explain(self, tokens: list[Token], token: Token | None) -> Exception:
-        before = tokens[-1] if token is None else next((a for a, b in zip(tokens, tokens[1:]) if b is token), None)
+        before = tokens[-1] if token is None else next((a for a, b in pairwise(tokens) if b is token), None)
         if before is not None and before.kind == "RELATION" and (token is None or token.kind in ("CLOSE", "COMMA")):
             return self.source.error("the right side of the equation is missing", before.at)
         if token is None:

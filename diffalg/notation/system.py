@@ -93,7 +93,9 @@ class System(Printable):
         complex: Any = None,
         parameters: Any = None,
     ) -> None:
-        declared = Roles(_declared_unknowns(dependent), declared_names(independent), {}, frozenset(declared_names(parameters)))
+        declared = Roles(
+            _declared_unknowns(dependent), declared_names(independent), {}, frozenset(declared_names(parameters))
+        )
         if isinstance(eqs, System):
             declared.dependent = declared.dependent or eqs.roles.dependent
             declared.independent = declared.independent or eqs.roles.independent
@@ -125,14 +127,26 @@ class System(Printable):
                 )
         self._set(equations, functions, variables, inequations)
 
-    def _set(self, equations: Sequence[sympy.Eq], dependent: Sequence[sympy.Expr], independent: Sequence[sympy.Symbol], nonzero: Sequence[sympy.Expr]) -> None:
+    def _set(
+        self,
+        equations: Sequence[sympy.Eq],
+        dependent: Sequence[sympy.Expr],
+        independent: Sequence[sympy.Symbol],
+        nonzero: Sequence[sympy.Expr],
+    ) -> None:
         self._equations = tuple(equations)
         self._dependent = tuple(dependent)
         self._independent = tuple(independent)
         self._nonzero = tuple(nonzero)
 
     @classmethod
-    def _of(cls, equations: Sequence[sympy.Eq], dependent: Sequence[sympy.Expr], independent: Sequence[sympy.Symbol], nonzero: Sequence[sympy.Expr] = ()) -> System:
+    def _of(
+        cls,
+        equations: Sequence[sympy.Eq],
+        dependent: Sequence[sympy.Expr],
+        independent: Sequence[sympy.Symbol],
+        nonzero: Sequence[sympy.Expr] = (),
+    ) -> System:
         """A system from expressions that are normalised already."""
         system = cls.__new__(cls)
         system._set(equations, dependent, independent, nonzero)
@@ -247,6 +261,17 @@ class System(Printable):
             return latex(expr, self._bare)
         return latex_lines([*map(self.latex, self._statements()), rf"\text{{{latex_text(self.describe())}}}"])
 
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with expressions as text that the reader takes back."""
+        return {
+            "equations": [self.text(e) for e in self._equations],
+            "dependent": [u.name if u.name in self._bare else text(u) for u in self._dependent],
+            "independent": [x.name for x in self._independent],
+            "nonzero": [self.text(c) for c in self._nonzero],
+            "parameters": [p.name for p in self.parameters],
+            "functions": [self.text(f) for f in self.functions],
+        }
+
     def _identity(self) -> tuple[Any, ...]:
         return self._equations, self._dependent, self._independent, self._nonzero
 
@@ -276,10 +301,15 @@ def jet_space(system: System, ranking: Ranking | None = None, depth: int = ALL, 
     return space
 
 
-def _complex_parts(names: Sequence[str], unknowns: dict[str, sympy.Expr], relations: Sequence[Any]) -> dict[str, tuple[sympy.Expr, sympy.Expr]]:
+def _complex_parts(
+    names: Sequence[str], unknowns: dict[str, sympy.Expr], relations: Sequence[Any]
+) -> dict[str, tuple[sympy.Expr, sympy.Expr]]:
     if not names:
         return {}
-    taken = {*unknowns, *(node.name for _, *sides in relations for side in sides for node in side.atoms(sympy.Symbol, AppliedUndef))}
+    taken = {
+        *unknowns,
+        *(node.name for _, *sides in relations for side in sides for node in side.atoms(sympy.Symbol, AppliedUndef)),
+    }
     parts = {}
     for name in names:
         if name not in unknowns:
@@ -291,7 +321,9 @@ def _complex_parts(names: Sequence[str], unknowns: dict[str, sympy.Expr], relati
     return parts
 
 
-def _real_equations(equations: Sequence[sympy.Eq], dependent: Sequence[sympy.Expr], independent: Sequence[sympy.Symbol]) -> list[sympy.Eq]:
+def _real_equations(
+    equations: Sequence[sympy.Eq], dependent: Sequence[sympy.Expr], independent: Sequence[sympy.Symbol]
+) -> list[sympy.Eq]:
     space = JetSpace(Field(), independent, dependent)
     found = []
     for equation in equations:

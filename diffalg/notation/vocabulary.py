@@ -11,8 +11,8 @@ import sympy
 GREEK = frozenset(
     name
     for word in (
-        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau "
-        "upsilon phi chi psi omega"
+        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma "
+        "tau upsilon phi chi psi omega "
     ).split()
     for name in (word, word.capitalize())
 ) | {"varepsilon", "vartheta", "varphi", "varrho", "varkappa", "varsigma", "hbar", "ell"}
@@ -101,18 +101,20 @@ REFUSED = {
         ["fracdiff", "FractionalD", "CaputoD", "Caputo", "caputo"], "fractional derivatives are not supported"
     ),
     **dict.fromkeys(
-        ["div", "grad", "curl", "rot", "Div", "Grad", "Curl", "laplacian", "Laplacian", "nabla"],
+        ("div grad curl rot Div Grad Curl laplacian Laplacian nabla ").split(),
         "vector operators are not supported: write out the components",
     ),
     **dict.fromkeys(
         (
-            "Piecewise piecewise Heaviside HeavisideTheta UnitStep Dirac DiracDelta max min Max Min floor ceil "
-            "ceiling Floor Ceiling sum Sum"
+            "Piecewise piecewise Heaviside HeavisideTheta UnitStep Dirac DiracDelta max min Max Min floor "
+            "ceil ceiling Floor Ceiling sum Sum "
         ).split(),
         "only analytic functions are supported: treat each smooth piece on its own",
     ),
     **dict.fromkeys(
-        "GAMMA factorial hypergeom hyper JacobiSN JacobiCN JacobiDN sn cn dn WeierstrassP LegendreP HermiteH".split(),
+        (
+            "GAMMA factorial hypergeom hyper JacobiSN JacobiCN JacobiDN sn cn dn WeierstrassP LegendreP HermiteH "
+        ).split(),
         "this special function is not supported; an arbitrary function can stand for it",
     ),
 }

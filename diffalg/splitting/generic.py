@@ -15,14 +15,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import permutations
 
-
 from diffalg.errors import InconsistentError, InputError, UnsupportedError
-from diffalg.field import ZERO, Assumptions, Element, Field, Scalar, bits, elementary, numerator, support_of, univariate
+from diffalg.field import ZERO, Assumptions, Element, Field, Scalar, elementary, numerator, support_of, univariate
 from diffalg.field.algebraic import factor
 from diffalg.field.generators import Arctangent, Exponential, Logarithm, Radical
 from diffalg.field.matrices import content
 from diffalg.field.polynomials import factors, position
-from diffalg.jets import ALL, UNKNOWN, UNKNOWNS, Derivatives, JetPoly, JetSpace, NotPolynomial, Ranking, Rewriting
+from diffalg.involution.completion import no_solution
+from diffalg.jets import ALL, UNKNOWNS, Derivatives, JetPoly, JetSpace, NotPolynomial, Ranking, Rewriting
 from diffalg.jets.polynomials import constant, multiply, subtract
 from diffalg.limits import checkpoint, stage
 from diffalg.notation import System, jet_space
@@ -83,21 +83,14 @@ class _Branch:
 
     def _conditions(self, checked: set[tuple[int, int]]) -> Iterator[JetPoly]:
         """The integrability conditions that do not vanish, up to the first order that has any."""
-        rewriting, derivatives = self.rewriting, self.space.derivatives
-        pairs = [(derivatives.lcm(a, b), a, b) for a in rewriting.leaders for b in rewriting.leaders_of(a) if a < b]
-        for a in rewriting.leaders:
-            foreign = ~derivatives.arguments[a & UNKNOWN] & (1 << len(derivatives.variables)) - 1
-            pairs += [(a, a, -1 - v) for v in bits(foreign)]
+        rewriting = self.rewriting
         stop = None
-        for common, a, b in sorted(pairs):
+        for common, a, b in rewriting.pairs():
             if stop is not None and Derivatives.order(common) > stop:
                 return
             if (a, b) not in checked:
                 checked.add((a, b))
-                if b < 0:
-                    p = self.space.total(rewriting.equation(a), -1 - b)
-                else:
-                    p = subtract(rewriting.value_from(a, common), rewriting.value_from(b, common))
+                p = rewriting.condition(common, a, b)
                 if not rewriting.vanishes(p):
                     stop = Derivatives.order(common)
                     yield p
@@ -153,6 +146,7 @@ class _Branch:
         pieces = [(field.scalar(f), k) for f, k in factors(field.poly(c))]
         live = [f for f, _ in pieces if self._may_vanish(f)]
         if not live:
+            self.component.assumptions.nonzero(c)
             raise InconsistentError("the system has no solution")
         top = max(Derivatives.order(key) for f in live for key in space.jets_in(f))
         main = [f for f in live if any(Derivatives.order(key) == top for key in space.jets_in(f))]
@@ -172,7 +166,9 @@ class _Branch:
             return
         simple = all(k == 1 for g, k in pieces if g is f)
         if given is not None or not simple:
-            self.component.generators.append(given if given is not None and simple and len(pieces) == 1 else constant(f))
+            self.component.generators.append(
+                given if given is not None and simple and len(pieces) == 1 else constant(f)
+            )
         index = space.index(leader)
         p = univariate.dense(field.in_powers_of(f, index))
         self._assume(p[-1])
@@ -199,11 +195,18 @@ class _Branch:
         keys = self.space.jets_in(f)
         if self.rewriting.prolonged:
             return keys[-1]
+
         # One equation and no consequences: any derivative will do, so take the easiest.
         def difficulty(key: int) -> tuple[bool, bool, bool, int, int]:
             powers = self.field.in_powers_of(f, self.space.index(key))
             initial = getattr(powers[max(powers)], "size", 0)
-            return not Derivatives.order(key), bool(self._kernels_around(f, key)), max(powers) > 1, key != keys[-1], initial
+            return (
+                not Derivatives.order(key),
+                bool(self._kernels_around(f, key)),
+                max(powers) > 1,
+                key != keys[-1],
+                initial,
+            )
 
         return min(reversed(keys), key=difficulty)
 
@@ -235,7 +238,9 @@ class _Branch:
         raise _InsideKernel(f"cannot solve the equation for {self.space.symbol(leader)}, which stands inside {g.expr}")
 
 
-def _components(space: JetSpace, chosen: list[JetPoly], equations: list[JetPoly], inequations: list[Scalar], prolonged: bool) -> list[Component]:
+def _components(
+    space: JetSpace, chosen: list[JetPoly], equations: list[JetPoly], inequations: list[Scalar], prolonged: bool
+) -> list[Component]:
     branch = _Branch(space, prolonged)
     try:
         return [branch.run(chosen, equations, inequations)]
@@ -245,7 +250,7 @@ def _components(space: JetSpace, chosen: list[JetPoly], equations: list[JetPoly]
         # InputError: a later rule made a denominator vanish. Either way some assumption must fail.
         assumed = [c for c in branch.component.nonzero if c not in inequations]
         if not assumed:
-            raise InconsistentError(_no_solution(branch.component.assumptions)) from error
+            raise no_solution(branch.component.assumptions) from error
         if space.depth != ALL:
             raise NotPolynomial from None
         alternatives, every = [constant(c) for c in reversed(assumed)], False
@@ -253,18 +258,16 @@ def _components(space: JetSpace, chosen: list[JetPoly], equations: list[JetPoly]
     for alternative in alternatives:
         try:
             found += _components(space, [*chosen, alternative], equations, inequations, prolonged)
-        except InconsistentError:
+        except InconsistentError as error:
+            branch.component.assumptions.extend(error._assumed)
             continue
         if not every:
             break
     if not found:
-        raise InconsistentError("the system has no solution")
+        raise no_solution(branch.component.assumptions)
+    for component in found:
+        component.assumptions.extend(branch.component.assumptions)
     return found
-
-
-def _no_solution(assumptions: Assumptions) -> str:
-    generic = " for generic values of its parameters and functions" if assumptions.special_factors() else ""
-    return f"the system has no solution{generic}"
 
 
 def _rankings(system: System) -> Iterator[Ranking]:
@@ -303,6 +306,16 @@ def generic_components(
                 except _InsideKernel as error:
                     obstacle = obstacle or error
     raise UnsupportedError(str(obstacle))
+
+
+def quasilinear_component(system: System, ranking: Ranking | None) -> Component | None:
+    """The only component, if sparse keys suffice and no pivot holds an unknown."""
+    try:
+        with stage("completing the input"):
+            (component,) = _read_and_complete(system, jet_space(system, ranking, UNKNOWNS), True)
+    except NotPolynomial:
+        return None
+    return None if component.nonzero else component
 
 
 def _read_and_complete(system: System, space: JetSpace, prolonged: bool) -> list[Component]:

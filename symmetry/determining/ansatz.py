@@ -17,7 +17,9 @@ from diffalg.notation.fields import read_vector_field
 from symmetry.fields import VectorField
 
 
-def ansatz_equations(ansatz: Any, system: System, space: JetSpace, labels: Sequence[sympy.Symbol], assumptions: Assumptions) -> list[Form]:
+def ansatz_equations(
+    ansatz: Any, system: System, space: JetSpace, labels: Sequence[sympy.Symbol], assumptions: Assumptions
+) -> list[Form]:
     """The equations that hold exactly for the functions of this form. Function i goes with coordinate labels[i].
 
     An ansatz is a polynomial degree, a vector field, or a dict that gives some of the components.
@@ -26,7 +28,9 @@ def ansatz_equations(ansatz: Any, system: System, space: JetSpace, labels: Seque
     derivatives = space.derivatives
     if isinstance(ansatz, Integral):
         order = whole_number(ansatz, "the degree of an ansatz") + 1
-        return [{key: ONE} for key in Staircase(derivatives, []).parametric_up_to(order) if derivatives.order(key) == order]
+        return [
+            {key: ONE} for key in Staircase(derivatives, []).parametric_up_to(order) if derivatives.order(key) == order
+        ]
     position = {x.name: i for names in (space.dependent, labels) for i, x in enumerate(names)}
     if isinstance(ansatz, Mapping):
         named = [name_of(key) for key in ansatz]

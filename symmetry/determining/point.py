@@ -39,10 +39,12 @@ def differential_components(system: System, **options: object) -> list[Component
         for leader in rewriting.leaders:
             if not Derivatives.order(leader):
                 constraint = system.text(rewriting.space.express(rewriting.equation(leader)))
-                raise UnsupportedError(
+                error = UnsupportedError(
                     f"the system implies the algebraic constraint {constraint} = 0, and a symmetry is "
                     "not determined away from it: use the constraint to eliminate an unknown"
                 )
+                error._assumed = component.assumptions
+                raise error
     return components
 
 
@@ -55,7 +57,9 @@ def named_functions(system: System, stem: str, count: int, arguments: Sequence[s
 class PointCondition(Condition):
     """With `generalized`, the values may depend on derivatives too."""
 
-    def __init__(self, system: System, *, generalized: bool = False, make_field: Callable[[], Field | None] = lambda: None) -> None:
+    def __init__(
+        self, system: System, *, generalized: bool = False, make_field: Callable[[], Field | None] = lambda: None
+    ) -> None:
         system = on_all_variables(system)
         depth = ALL if generalized else UNKNOWNS
         components = differential_components(system, depth=depth, consequences=generalized, make_field=make_field)
@@ -64,7 +68,9 @@ class PointCondition(Condition):
         eta = named_functions(system, "eta", len(system.dependent), coordinates)
         super().__init__(system, components, [*xi, *eta])
 
-    def identities(self, component: Component, conditions: Conditions, values: Sequence[JetForm] | None) -> Iterator[Identity]:
+    def identities(
+        self, component: Component, conditions: Conditions, values: Sequence[JetForm] | None
+    ) -> Iterator[Identity]:
         shared = None if values is None else Prolongation(conditions, values)
         for p in sorted(component.generators, key=len):
             field = shared or Prolongation(conditions, [conditions.function(i) for i in range(len(self.functions))])

@@ -10,7 +10,19 @@ import sympy
 from diffalg.field import Assumptions, Scalar, bits, express
 from diffalg.integration import GeneralSolution, Substitution
 from diffalg.involution import LinearSystem
-from diffalg.jets import CONSTANT, UNKNOWN, Conditions, Derivatives, Form, JetForm, JetPoly, JetSpace, jet_form, unknown_functions, with_unsplit_jets
+from diffalg.jets import (
+    CONSTANT,
+    UNKNOWN,
+    Conditions,
+    Derivatives,
+    Form,
+    JetForm,
+    JetPoly,
+    JetSpace,
+    jet_form,
+    unknown_functions,
+    with_unsplit_jets,
+)
 from diffalg.limits import checkpoint, stage
 from diffalg.notation import System
 from diffalg.splitting import Component
@@ -30,7 +42,9 @@ class Condition:
         self.functions = functions
         self.space = components[0].rewriting.space
 
-    def identities(self, component: Component, conditions: Conditions, values: Sequence[JetForm] | None) -> Iterator[Identity]:
+    def identities(
+        self, component: Component, conditions: Conditions, values: Sequence[JetForm] | None
+    ) -> Iterator[Identity]:
         """The identities for these values of the functions.
 
         None stands for the functions themselves. Ask `conditions.function` anew for each identity
@@ -120,7 +134,9 @@ class Determining:
     def as_system(self, equations: Sequence[Form] | None = None) -> System:
         forms = self.equations if equations is None else equations
         sides = dict.fromkeys(self.space.express_form(form) for form in forms)
-        return System._of([sympy.Eq(side, 0, evaluate=False) for side in sides], self.space.dependent, self.space.independent)
+        return System._of(
+            [sympy.Eq(side, 0, evaluate=False) for side in sides], self.space.dependent, self.space.independent
+        )
 
     def nonzero(self, *more: Assumptions) -> list[sympy.Basic]:
         """The assumptions that some member of the class of equations could break."""

@@ -1,0 +1,1 @@
+"""Benchmarks: `python -m benchmarks [SUITE ...]`, from the root of a checkout."""

@@ -1,0 +1,86 @@
+"""One family of solutions, as `solve` returns it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy
+
+from diffalg.notation import NameMap, Printable, System, latex, latex_lines, text
+
+
+class Solution(Printable):
+    """`values` solve the system for all `constants` and `functions` that satisfy the `constraints` and `conditions`.
+
+    Constraints are the equations that were not integrated. Conditions are what must be non-zero, and
+    the values of the parameters for which this family exists.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        values: Mapping[sympy.Expr, sympy.Expr],
+        constants: Sequence[sympy.Symbol] = (),
+        functions: Sequence[sympy.Expr] = (),
+        constraints: Sequence[sympy.Basic] = (),
+        conditions: Sequence[sympy.Basic] = (),
+    ) -> None:
+        self._system = system
+        self._values = NameMap(values)
+        self._constants = tuple(constants)
+        self._functions = tuple(functions)
+        self._constraints = tuple(constraints)
+        self._conditions = tuple(conditions)
+
+    @property
+    def system(self) -> System:
+        """The input, as it was read."""
+        return self._system
+
+    @property
+    def values(self) -> NameMap:
+        """The expression for each unknown. Names work as keys too."""
+        return self._values
+
+    @property
+    def constants(self) -> list[sympy.Symbol]:
+        return list(self._constants)
+
+    @property
+    def functions(self) -> list[sympy.Expr]:
+        return list(self._functions)
+
+    @property
+    def constraints(self) -> list[sympy.Basic]:
+        return list(self._constraints)
+
+    @property
+    def conditions(self) -> list[sympy.Basic]:
+        return list(self._conditions)
+
+    def _shown(self, printer: Any) -> tuple[list[str], list[str], list[str]]:
+        names = [f.name for f in self._functions if all(a.is_Symbol for a in f.args)]
+        values = [f"{printer(unknown)} = {printer(value)}" for unknown, value in self._values.items()]
+        return values, [printer(c, names) for c in self._constraints], [printer(c) for c in self._conditions]
+
+    def __str__(self) -> str:
+        values, constraints, conditions = self._shown(text)
+        parts = [("", values), ("where ", constraints), ("if ", conditions)]
+        return " ".join(word + ", ".join(items) for word, items in parts if items)
+
+    def latex(self) -> str:
+        values, constraints, conditions = self._shown(latex)
+        return latex_lines(
+            [*values, *(rf"\text{{where }} {c}" for c in constraints), *(rf"\text{{if }} {c}" for c in conditions)]
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with expressions as text that the reader takes back."""
+        return {
+            "values": {unknown.name: text(value) for unknown, value in self._values.items()},
+            "constants": [text(c) for c in self._constants],
+            "functions": [text(f) for f in self._functions],
+            "constraints": [text(c) for c in self._constraints],
+            "conditions": [text(c) for c in self._conditions],
+        }

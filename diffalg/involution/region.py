@@ -1,0 +1,91 @@
+"""Where a result holds: conditions on parameters, arbitrary functions or solutions, and the exact test of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from diffalg.errors import InputError
+from diffalg.field import Converter, Field
+from diffalg.notation import Printable, System
+from diffalg.notation.assignments import Value, read_values, with_values
+
+
+def _names(expr: sympy.Basic) -> set[str]:
+    return {node.name for node in expr.atoms(sympy.Symbol, AppliedUndef)}
+
+
+@dataclass(frozen=True)
+class Region:
+    """The values of the names `split`, and of the unknowns, at which all `tests` hold.
+
+    `conditions` say the same to a reader, given the system.
+    """
+
+    system: System
+    split: tuple[str, ...]
+    conditions: tuple[sympy.Basic, ...]
+    tests: tuple[sympy.Basic, ...]
+
+    def contains(self, values: Any) -> bool:
+        roles = self.system.roles
+        given = read_values(values, roles)
+        if stray := [name for name in given if name not in roles.names() or name in roles.independent]:
+            raise InputError(f"{stray[0]} is not an unknown, a parameter or an arbitrary function of the system")
+        # Values of the parameters alone ask about the conditions on parameters alone.
+        wanted = {*self.split, *(roles.dependent if set(given) & set(roles.dependent) else ())}
+        if not wanted and roles.dependent and self.tests:
+            wanted = set(roles.dependent)
+        if missing := sorted(wanted - set(given)):
+            raise InputError(f"give a value for {', '.join(missing)} too")
+        converter = Converter(Field())
+        ignored = set(roles.dependent) - wanted
+        tests = (
+            t
+            for t in self.tests
+            if not any(f.name in ignored for f in t.atoms(AppliedUndef))
+            and (self.system.independent or not _names(t) & ignored)
+        )
+        return all(_holds(test, given, converter) for test in tests)
+
+
+def _holds(test: sympy.Basic, values: dict[str, Value], converter: Converter) -> bool:
+    if isinstance(test, sympy.Or):
+        return any(_holds(part, values, converter) for part in test.args)
+    return bool(converter(with_values(test.lhs - test.rhs, values))) == isinstance(test, sympy.Ne)
+
+
+class Case(Printable):
+    """A result that may be one of several `Cases`. On its own it has no conditions."""
+
+    _region: Region | None = None
+
+    @property
+    def conditions(self) -> list[sympy.Basic]:
+        """The equations, inequations and alternatives of inequations that single out this case."""
+        return [] if self._region is None else list(self._region.conditions)
+
+    def contains(self, values: Any) -> bool:
+        """Whether these values, such as {"n": "-4/3"} or {"K": "exp(u)"}, fall in this case."""
+        return self._region is None or self._region.contains(values)
+
+    def _case_line(self, show: Callable[[Any], str]) -> list[str]:
+        return [f"Case {', '.join(map(show, self.conditions))}"] if self.conditions else []
+
+    def to_json(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    # How the case appears in a table of cases.
+
+    def _size(self) -> str:
+        raise NotImplementedError
+
+    def _listing(self) -> list[str]:
+        raise NotImplementedError
+
+    def _latex_listing(self) -> list[str]:
+        raise NotImplementedError

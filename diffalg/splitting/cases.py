@@ -1,0 +1,224 @@
+"""Disjoint cases, and the tree of questions that leads to them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, TypeVar, overload
+
+import sympy
+
+from diffalg.errors import DiffAlgError, InconsistentError, InputError
+from diffalg.involution import Case, Region, as_condition
+from diffalg.notation import Printable, System, latex_lines, latex_text
+
+if TYPE_CHECKING:
+    import networkx
+
+T = TypeVar("T", bound=Case)
+
+
+@dataclass(frozen=True)
+class Branching:
+    """A node of the tree: the conditions on the way into it, and its status or its case."""
+
+    conditions: tuple[sympy.Basic, ...] = ()
+    children: tuple[Branching, ...] = ()
+    status: str = "split"  # or "case", "inconsistent", "degenerate", "pruned", "open"
+    case: int | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Gap(Printable):
+    """Values that no case holds. `status` is "inconsistent", "degenerate", "pruned" or "open"."""
+
+    status: str
+    _region: Region
+    _error: DiffAlgError
+
+    @property
+    def conditions(self) -> list[sympy.Basic]:
+        return list(self._region.conditions)
+
+    @property
+    def reason(self) -> str:
+        return str(self._error)
+
+    def contains(self, values: Any) -> bool:
+        return self._region.contains(values)
+
+    def __str__(self) -> str:
+        return (
+            f"{', '.join(map(self._region.system.text, self.conditions)) or 'all values'}: {self.status}; {self.reason}"
+        )
+
+    def latex(self) -> str:
+        conditions = r",\ ".join(map(self._region.system.latex, self.conditions))
+        return rf"{conditions}: \text{{{latex_text(f'{self.status}; {self.reason}')}}}"
+
+
+class Cases(Printable, Sequence[T]):
+    """A sequence of disjoint cases, the generic one first.
+
+    With `gaps` they cover everything. If `is_exhaustive` is false, a time limit or `min_dimension`
+    has left some values without an answer.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        cases: Sequence[T],
+        gaps: Sequence[Gap],
+        root: Branching,
+        assumptions: Sequence[sympy.Basic],
+    ) -> None:
+        self._system = system
+        self._cases = tuple(cases)
+        self._gaps = tuple(gaps)
+        self._root = root
+        self._assumptions = tuple(assumptions)
+
+    @overload
+    def __getitem__(self, index: int) -> T: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[T]: ...
+    def __getitem__(self, index: int | slice) -> T | list[T]:
+        return list(self._cases[index]) if isinstance(index, slice) else self._cases[index]
+
+    def __len__(self) -> int:
+        return len(self._cases)
+
+    @property
+    def system(self) -> System:
+        """The input, as it was read."""
+        return self._system
+
+    @property
+    def gaps(self) -> list[Gap]:
+        """Where there is no case, and why. Branches that merely have no solution are not listed by `decompose`."""
+        return list(self._gaps)
+
+    @property
+    def is_exhaustive(self) -> bool:
+        """Whether every branch was followed to its end."""
+        return not any(gap.status in ("open", "pruned") for gap in self._gaps)
+
+    @property
+    def assumptions(self) -> list[sympy.Basic]:
+        """What the whole table takes to be non-zero, among the parameters and functions that it does not split on."""
+        return list(self._assumptions)
+
+    def case_for(self, values: Any) -> T:
+        """The case that holds for these values, such as {"n": "-4/3"}. A gap raises the error that explains it."""
+        found = [case for case in self._cases if case.contains(values)]
+        if len(found) > 1:
+            raise InputError(
+                f"{len(found)} cases allow these values: give the unknowns too, or use `contains` on each case"
+            )
+        if found:
+            return found[0]
+        for gap in self._gaps:
+            if gap.contains(values):
+                raise type(gap._error)(f"these values fall in no case: {gap}")
+        raise InconsistentError("these values fall in no case: they do not satisfy the system or its inequations")
+
+    def _without(self, drop: Callable[[T], bool], error: DiffAlgError) -> Cases[T]:
+        """These cases with some turned into pruned gaps."""
+        kept = [k for k, case in enumerate(self._cases) if not drop(case)]
+        gaps = [
+            Gap("pruned", case._region, error) for k, case in enumerate(self._cases) if k not in kept and case._region
+        ]
+
+        def renumbered(node: Branching) -> Branching:
+            if node.case is None:
+                return replace(node, children=tuple(map(renumbered, node.children)))
+            return (
+                replace(node, case=kept.index(node.case))
+                if node.case in kept
+                else Branching(node.conditions, status="pruned")
+            )
+
+        return Cases(
+            self._system,
+            [self._cases[k] for k in kept],
+            [*self._gaps, *gaps],
+            renumbered(self._root),
+            self._assumptions,
+        )
+
+    def _walk(self) -> Iterator[tuple[int, int | None, Branching, str]]:
+        """(number, parent, node, the drawing before it), depth first."""
+        pending: list[tuple[int | None, Branching, str, str]] = [(None, self._root, "", "")]
+        number = 0
+        while pending:
+            parent, node, drawing, indent = pending.pop()
+            yield number, parent, node, drawing
+            for k, child in enumerate(reversed(node.children)):
+                pending.append((number, child, indent + ("|-- " if k else "`-- "), indent + ("|   " if k else "    ")))
+            number += 1
+
+    @property
+    def tree(self) -> networkx.DiGraph:
+        """The tree, rooted at node 0. Nodes have `label`, `conditions`, `status` and, at a finished leaf, `case`."""
+        from diffalg.splitting.tree import CaseTree
+
+        graph = CaseTree(text=self.tree_text())
+        for number, parent, node, _ in self._walk():
+            graph.add_node(
+                number, label=self._label(node), conditions=list(node.conditions), status=node.status, case=node.case
+            )
+            if parent is not None:
+                graph.add_edge(parent, number, conditions=list(node.conditions))
+        return graph
+
+    def _label(self, node: Branching) -> str:
+        where = ", ".join(map(self._system.text, node.conditions)) or ("all" if node is self._root else "otherwise")
+        if node.case is not None:
+            return f"{where}: case {node.case + 1}, {self._cases[node.case]._size()}"
+        return where if node.status == "split" else f"{where}: {node.status}"
+
+    def tree_text(self) -> str:
+        """The tree as text."""
+        return "\n".join(drawing + self._label(node) for _, _, node, drawing in self._walk())
+
+    def _summary(self) -> str:
+        count = f"{len(self)} case{'s' * (len(self) != 1)}"
+        if not self.is_exhaustive:
+            return f"INCOMPLETE: {count} finished, and other branches were not followed"
+        return f"{count}, disjoint and exhaustive" if self._cases else "No case: the system has no solution"
+
+    def __str__(self) -> str:
+        show = self._system.text
+        lines = [f"Read as: {self._system.describe()}", self._summary()]
+        for number, case in enumerate(self._cases, 1):
+            lines += ["", f"Case {number}: {', '.join(map(show, case.conditions)) or 'always'}", f"  {case._size()}"]
+            lines += [f"  {line}" for line in case._listing()]
+        lines += [line for gap in self._gaps for line in ("", f"No result for {gap}")]
+        if self._assumptions:
+            lines += ["", f"Assuming {', '.join(show(as_condition(a)) for a in self._assumptions)}"]
+        return "\n".join(lines)
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with expressions as text that the reader takes back."""
+        show = self._system.text
+        return {
+            "system": self._system.to_json(),
+            "is_exhaustive": self.is_exhaustive,
+            "cases": [{key: value for key, value in case.to_json().items() if key != "system"} for case in self._cases],
+            "gaps": [
+                {"conditions": [show(c) for c in gap.conditions], "status": gap.status, "reason": gap.reason}
+                for gap in self._gaps
+            ],
+            "assumptions": [show(a) for a in self._assumptions],
+        }
+
+    def latex(self) -> str:
+        show = self._system.latex
+        lines = [rf"\text{{{latex_text(f'{self._system.describe()}; {self._summary()}')}}}"]
+        for number, case in enumerate(self._cases, 1):
+            conditions = r",\ ".join(map(show, case.conditions))
+            lines.append(rf"\textbf{{Case {number}:}}\ {conditions} \quad \text{{({latex_text(case._size())})}}")
+            lines += [rf"\quad {line}" for line in case._latex_listing()]
+        lines += [gap.latex() for gap in self._gaps]
+        lines += [rf"\text{{Assuming }} {show(as_condition(a))}" for a in self._assumptions]
+        return latex_lines(lines)

@@ -1,0 +1,273 @@
+"""`complete` and `decompose`: they choose the engine that fits the system."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy
+
+from diffalg.errors import DiffAlgError, LimitError, TimeLimitError, UnsupportedError
+from diffalg.field import Assumptions, Field, express, numerator
+from diffalg.field.matrices import add_multiple
+from diffalg.field.polynomials import ONE
+from diffalg.involution import InvolutiveSystem, LinearSystem, Region, Staircase, whole_number
+from diffalg.involution.completion import no_solution
+from diffalg.jets import ALL, NONE, Derivatives, JetSpace, NotPolynomial, Ranking
+from diffalg.limits import Budget, Progress, stage
+from diffalg.notation import System, as_system, jet_space
+from diffalg.splitting.cases import Branching, Cases, Gap
+from diffalg.splitting.chain import Chain, relation
+from diffalg.splitting.decomposition import Branch, Decomposition, Node, polynomial_in_unknowns
+from diffalg.splitting.generic import generic_components, quasilinear_component
+from diffalg.splitting.parameters import split_names
+from diffalg.splitting.strata import stratify
+
+__all__ = ["complete", "decompose"]
+
+
+def linear_system(system: System, ranking: Ranking | None = None, field: Field | None = None) -> LinearSystem | None:
+    """The completed system if it is linear, and no inequation holds an unknown."""
+    space = jet_space(system, ranking, NONE, field)
+    try:
+        equations = [space.linear_form(e.lhs) for e in system.equations]
+        for form, e in zip(equations, system.equations):
+            add_multiple(form, -ONE, space.linear_form(e.rhs))
+        declared = [space.scalar(c) for c in system.nonzero]
+    except NotPolynomial:
+        return None
+    assumptions = Assumptions(space.field)
+    assumptions.include_input()
+    if not all(declared):
+        raise no_solution(assumptions)
+    assumptions.pivots += declared
+    return LinearSystem(space, equations, assumptions)
+
+
+def _space_with(system: System, ranking: Ranking | None, names: Sequence[str]) -> JetSpace:
+    """The jet space in which the split names are unknowns too, ranked below the others."""
+    if not names:
+        return jet_space(system, ranking)
+    functions = [f for f in system.functions if f.name in names]
+    for f in functions:
+        if not set(f.args) <= set(system.independent) or sum(f.name == g.name for g in functions) > 1:
+            raise UnsupportedError(
+                f"a nonlinear system can be split on {f.name} only if its arguments are independent variables"
+            )
+    extra = [*functions, *(p for name in names for p in system.parameters if p.name == name)]
+    own, variables = [u.name for u in system.dependent], [x.name for x in system.independent]
+    heights = [2] * len(own) + [int(not f.is_Symbol) for f in extra]
+    rows = [[0] * len(variables) + heights]
+    rows += [
+        [*on_variables, *on_unknowns, *[0] * len(extra)]
+        for on_variables, on_unknowns in (ranking or Ranking()).weights(own, variables)
+    ]
+    return jet_space(
+        System._of(system.equations, [*system.dependent, *extra], system.independent, system.nonzero),
+        Ranking.from_matrix(rows),
+    )
+
+
+def _decomposition(system: System, space: JetSpace) -> tuple[Decomposition, Assumptions]:
+    equations = [space.scalar(e.lhs) - space.scalar(e.rhs) for e in system.equations]
+    nonzero = [space.scalar(c) for c in system.nonzero]
+    assumptions = Assumptions(space.field)
+    assumptions.include_input()
+    nonzero += [c for c in space.field.divisors if space.jets_in(c) and polynomial_in_unknowns(space, [c])]
+    return Decomposition(space, equations, nonzero, assumptions), assumptions
+
+
+def _generic_chain(system: System, ranking: Ranking | None) -> Chain:
+    if (component := quasilinear_component(system, ranking)) is None:
+        space = jet_space(system, ranking)
+        sides = [space.scalar(side) for e in system.equations for side in e.args] + [
+            space.scalar(c) for c in system.nonzero
+        ]
+        if polynomial_in_unknowns(space, sides):
+            decomposition, assumptions = _decomposition(system, space)
+            with stage("completing the nonlinear system"):
+                for node in decomposition.cases():
+                    assert node.branch is not None
+                    return Chain(node.branch.rewriting, node.branch.nonzero, assumptions)
+            raise no_solution(assumptions)
+        component, *others = generic_components(system, ranking=ranking, depth=ALL)
+        for other in others:
+            # Only one component is returned, so say that the solution lies off the others.
+            rests = (component.rewriting.normal(p).get((), 0 * ONE) for p in other.generators)
+            component.nonzero += [numerator(c) for c in rests if component.rewriting.remainder(c)][:1]
+    return Chain(component.rewriting, component.nonzero, component.assumptions)
+
+
+def complete(
+    eqs: Any,
+    ranking: Ranking | None = None,
+    *,
+    dependent: Any = None,
+    independent: Any = None,
+    nonzero: Any = None,
+    complex: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> InvolutiveSystem:
+    """The involutive form of a system, on its generic branch. `assumptions` says what that branch takes to be non-zero.
+
+    Raises `InconsistentError` if there is no solution.
+
+    >>> print(complete(["u_x = y + u", "u_y = -1"]))
+    Read as: unknown u(x, y)
+    Involutive system, dimension 1
+      u_y = -1
+      u_x = y + u
+    """
+    budget = Budget(timeout, progress)
+    with budget.running():
+        system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
+        return InvolutiveSystem(system, linear_system(system, ranking) or _generic_chain(system, ranking), budget)
+
+
+def _at_least(dimension: int | None, least: float) -> bool:
+    return dimension is None or dimension >= least
+
+
+def decompose(
+    eqs: Any,
+    split: Any = (),
+    *,
+    ranking: Ranking | None = None,
+    min_dimension: Any = 0,
+    dependent: Any = None,
+    independent: Any = None,
+    nonzero: Any = None,
+    complex: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> Cases[InvolutiveSystem]:
+    """Disjoint involutive cases that together hold all solutions, singular ones included.
+
+    `split` names the parameters and arbitrary functions that may take special values. Branches that
+    cannot reach `min_dimension` are pruned. If time runs out, the finished cases are returned and the
+    rest are marked open in `gaps`.
+
+    >>> cases = decompose("u = x*u_x + u_x^2")
+    >>> [case.dimension for case in cases]
+    [1, 0]
+    >>> cases.case_for({"u": "-x^2/4"}).equations
+    [Eq(u(x), -x**2/4)]
+    """
+    budget = Budget(timeout, progress)
+    least = float("inf") if min_dimension in (sympy.oo, float("inf")) else whole_number(min_dimension, "min_dimension")
+    with budget.running():
+        system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
+        names = split_names(system, split)
+        if _is_linear(system):
+            return _linear_cases(system, names, ranking, least, budget)
+        return _nonlinear_cases(system, names, ranking, least, budget)
+
+
+def _is_linear(system: System) -> bool:
+    space = jet_space(system, depth=NONE)
+    try:
+        for side in (side for e in system.equations for side in e.args):
+            space.linear_form(side)
+    except NotPolynomial:
+        return False
+    return not any(space.keys_in(c) for c in system.nonzero)
+
+
+class _LinearCase(InvolutiveSystem):
+    _completed: LinearSystem
+
+    def _pivots(self) -> Assumptions:
+        return self._completed.assumptions
+
+    def _validity(self) -> Assumptions:
+        return self._completed.denominators()
+
+    def _growth(self) -> tuple[int, int]:
+        return self._completed.growth
+
+    def _specialises_to(self, other: _LinearCase) -> bool:
+        mine, theirs = self._completed.basis, other._completed.basis
+        return set(mine.rules) == set(theirs.rules) and all(other.reduce(e.lhs - e.rhs) == 0 for e in self.equations)
+
+
+def _linear_cases(
+    system: System, names: tuple[str, ...], ranking: Ranking | None, least: float, budget: Budget
+) -> Cases[InvolutiveSystem]:
+    def compute(make_field: Callable[[], Field | None]) -> InvolutiveSystem:
+        completed = linear_system(system, ranking, make_field())
+        assert completed is not None
+        return _LinearCase(system, completed, budget)
+
+    cases = stratify(system, names, compute)
+    for case in cases:
+        assert case._region is not None
+        case._region = Region(system, names, case._region.conditions, (*case._region.tests, *system.equations))
+    return cases._without(lambda case: not _at_least(case._completed.dimension, least), LimitError(_PRUNED))
+
+
+_PRUNED = "its dimension is below min_dimension"
+
+
+def _nonlinear_cases(
+    system: System, names: tuple[str, ...], ranking: Ranking | None, least: float, budget: Budget
+) -> Cases[InvolutiveSystem]:
+    space, count = _space_with(system, ranking, names), len(system.dependent)
+    decomposition, assumptions = _decomposition(system, space)
+
+    def keep(branch: Branch) -> bool:
+        derivatives = space.derivatives
+        return not least or _at_least(
+            Staircase(derivatives, branch.rewriting.leaders, derivatives.unknowns[:count]).dimension, least
+        )
+
+    leaves: list[Node] = []
+    stopped: DiffAlgError = LimitError(_PRUNED)
+    with stage("splitting into cases"):
+        try:
+            for node in decomposition.cases(keep):
+                leaves.append(node)  # the finished ones are kept if time runs out
+        except TimeLimitError as error:
+            stopped = error
+
+    given = (*system.equations, *(sympy.Ne(c, 0, evaluate=False) for c in system.nonzero))
+    cases = []
+    for node in leaves:
+        assert node.branch is not None
+        chain = Chain(node.branch.rewriting, node.branch.nonzero, assumptions, count)
+        on_names = [
+            relation(space, chain.polynomial(key), True)
+            for key in chain.rewriting.leaders
+            if Derivatives.index(key) >= count
+        ]
+        on_names += [
+            relation(space, c, False) for c in chain.inequations if Derivatives.index(space.jets_in(c)[-1]) >= count
+        ]
+        chosen = [
+            relation(space, p, zero) for p, zero in node.path() if Derivatives.index(space.jets_in(p)[-1]) < count
+        ]
+        conditions = tuple(dict.fromkeys([*on_names, *chosen]))
+        case = InvolutiveSystem(system, chain, budget)
+        case._region = Region(
+            system, names, conditions, (*(relation(space, *step) for step in node.path()), *conditions, *given)
+        )
+        cases.append(case)
+
+    gaps: list[Gap] = []
+    numbers = {id(node): k for k, node in enumerate(leaves)}
+
+    def drawn(node: Node) -> Branching:
+        if node.status in ("open", "pruned"):
+            path = tuple(relation(space, *step) for step in node.path())
+            gaps.append(
+                Gap(
+                    node.status,
+                    Region(system, names, path, (*path, *given)),
+                    stopped if node.status == "open" else LimitError(_PRUNED),
+                )
+            )
+        conditions = (relation(space, *node.decision),) if node.decision else ()
+        return Branching(conditions, tuple(map(drawn, node.children)), node.status, numbers.get(id(node)))
+
+    root = drawn(decomposition.root)
+    return Cases(system, cases, gaps, root, [*map(express, assumptions.special_factors()), *assumptions.conditions()])

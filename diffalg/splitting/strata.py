@@ -1,0 +1,251 @@
+"""Splits any generic computation into cases by parameters and arbitrary functions.
+
+The computation runs over the field of a generic point and says what it divided by. Where one of
+those pivots vanishes there are smaller strata, and it runs again on each. That handles exponents
+that collide and equations that degenerate just as it handles coefficients.
+
+A stratum whose answer is only a special value of a larger one's is dropped. The rest form a list
+in which the most special row that fits a point is the one that holds, so rows are disjoint and
+cover everything.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, Protocol, TypeVar
+
+import sympy
+
+from diffalg.errors import DiffAlgError, InconsistentError, InputError, LimitError, TimeLimitError, UnsupportedError
+from diffalg.field import Assumptions, Converter, Field, Scalar, express, numerator
+from diffalg.involution import Case, Region
+from diffalg.limits import checkpoint, overtime, stage
+from diffalg.notation import System
+from diffalg.splitting.cases import Branching, Cases, Gap
+from diffalg.splitting.chain import relation
+from diffalg.splitting.parameters import ParameterSpace, Reducible, Stratum, split_names
+
+T = TypeVar("T", bound=Case)
+MakeField = Callable[[], Field | None]
+
+
+class Outcome(Protocol):
+    """What a result must tell, besides being a `Case`."""
+
+    def _pivots(self) -> Assumptions:
+        """What must not vanish for the size of the answer to be right."""
+
+    def _validity(self) -> Assumptions:
+        """What else must not vanish for the answer to be right as it is written."""
+
+    def _growth(self) -> tuple[int, int]:
+        """The size of the answer, for sorting: (0, dimension), or as `Staircase.growth`."""
+
+    def _specialises_to(self, other: Any) -> bool:
+        """Whether this answer, where its `_validity` holds, is also the answer `other` for special values."""
+
+
+@dataclass
+class _Row(Generic[T]):
+    stratum: Stratum
+    result: T | None = None
+    error: DiffAlgError | None = None
+    status: str = "case"
+    pivots: Assumptions | None = None
+
+
+def survives(assumptions: Assumptions, field: Field) -> bool:
+    """Whether the pivots are defined and non-zero in a field with more special values."""
+    converter = Converter(field)
+    try:
+        return all(converter(express(c)) for c in assumptions.special_factors())
+    except InputError:
+        return False
+
+
+class _Search(Generic[T]):
+    def __init__(self, system: System, names: Sequence[str], compute: Callable[[MakeField], T]) -> None:
+        self.parameters = ParameterSpace(system, names)
+        self.compute = compute
+        self.rows: list[_Row[T]] = []  # most general first
+        self.pending: list[Stratum] = []
+        self._seen: set[tuple[sympy.Basic, ...]] = set()
+        self._asked: set[tuple[Any, ...]] = set()
+
+    def run(self) -> None:
+        self._queue(self.parameters.strata([]))
+        while self.pending:
+            stratum = max(self.pending, key=lambda s: s.rank)
+            checkpoint(f"{len(self.rows)} cases, {len(self.pending)} to examine")
+            self._examine(stratum)
+            self.pending.remove(stratum)
+
+    def _queue(self, strata: list[Stratum]) -> None:
+        for stratum in strata:
+            if tuple(stratum.relations) not in self._seen:
+                self._seen.add(tuple(stratum.relations))
+                self.pending.append(stratum)
+
+    def _descend(self, stratum: Stratum, system: Sequence[Scalar]) -> None:
+        question = (tuple(stratum.relations), *map(express, system))
+        if question not in self._asked:
+            self._asked.add(question)
+            self._queue(self.parameters.strata([*stratum.equations, *system], stratum.pivots()))
+
+    def _follow(self, stratum: Stratum, assumptions: Assumptions) -> None:
+        self.parameters.generic += assumptions.conditions()
+        for pivot in assumptions.special_factors():
+            for system in self.parameters.vanishing(assumptions.field, pivot):
+                self._descend(stratum, system)
+
+    def _examine(self, stratum: Stratum) -> None:
+        row: _Row[Any] = _Row(stratum)
+        try:
+            result: Any = self.compute(stratum.field)
+            row.result, row.pivots = result, result._pivots()
+        except Reducible as union:
+            for factor in union.factors:
+                self._descend(stratum, [numerator(self.parameters.space.scalar(factor))])
+            return
+        except TimeLimitError:
+            raise
+        except (InconsistentError, InputError, UnsupportedError, LimitError) as error:
+            if not stratum.equations and error._assumed is None:
+                raise
+            undecided = isinstance(error, UnsupportedError | LimitError) and error._assumed is None
+            row.status = (
+                "inconsistent" if isinstance(error, InconsistentError) else "open" if undecided else "degenerate"
+            )
+            row.error, row.pivots = error, error._assumed
+        try:
+            if row.pivots is not None:
+                self._follow(stratum, row.pivots)
+            if not self._is_redundant(row):
+                if row.result is not None:
+                    self._follow(stratum, row.result._validity())
+                for pivot in stratum.pivots():
+                    self._queue(self.parameters.strata([*stratum.equations, pivot]))
+                self.rows.append(row)
+        except UnsupportedError as error:
+            # We cannot tell where this answer fails, so it must not stand for the whole stratum.
+            if not stratum.equations:
+                raise
+            self.rows.append(_Row(stratum, None, error, "open"))
+
+    def _is_redundant(self, row: _Row[Any]) -> bool:
+        above: Any = next((other for other in reversed(self.rows) if row.stratum.lies_in(other.stratum)), None)
+        if above is None or above.status != row.status:
+            return False
+        if row.result is None or row.pivots is None:
+            return True
+        return survives(above.result._validity(), row.pivots.field) and above.result._specialises_to(row.result)
+
+
+def _negation(space: Any, equations: Sequence[Scalar]) -> sympy.Basic:
+    parts = [relation(space, c, False) for c in equations]
+    return parts[0] if len(parts) == 1 else sympy.Or(*parts, evaluate=False)
+
+
+def _exclusions(row: _Row[Any], special: Sequence[_Row[Any]]) -> Iterator[sympy.Basic]:
+    """That no more special row holds, without what the row's own equations or another exclusion say already."""
+    parameters, own = row.stratum.parameters, row.stratum
+    for k, other in enumerate(special):
+        if any(_implies(other.stratum, larger.stratum) for larger in special[:k]):
+            continue
+        equations = other.stratum.equations
+        if own.equations:
+            if not (common := parameters.strata([*own.equations, *equations])):
+                continue
+            # If what the two rows share has equations that need no initial, those say it most simply.
+            widest = max(common, key=lambda s: s.rank)
+            if not widest.pivots() and all(s.lies_in(widest) for s in common):
+                equations = widest.equations
+        yield _negation(
+            parameters.space,
+            [
+                c
+                for c in equations
+                if c not in own.equations and (own.pivots() or not own.chain.rewriting.vanishes({(): c}))
+            ],
+        )
+
+
+def _implies(stratum: Stratum, other: Stratum) -> bool:
+    """Whether every solution of the first's equations solves the other's, degenerate solutions included."""
+    if not stratum.lies_in(other):
+        return False
+    return not stratum.pivots() or all(s.lies_in(other) for s in stratum.parameters.strata(stratum.equations))
+
+
+def stratify(system: System, names: Sequence[str], compute: Callable[[MakeField], T]) -> Cases[T]:
+    """The cases of `compute`, which gets a maker of the field to work in and returns an `Outcome`.
+
+    If time runs out, the strata not yet examined stay open, and are excluded from the finished cases.
+    """
+    search = _Search(system, names, compute)
+    with stage("splitting into cases"):
+        try:
+            search.run()
+        except TimeLimitError as error:
+            if not search.rows:
+                raise
+            search.rows += [
+                _Row(stratum, None, error, "open")
+                for stratum in sorted(search.pending, key=lambda s: s.rank, reverse=True)
+            ]
+    with overtime():
+        return _table(system, names, search.parameters, search.rows)
+
+
+def _table(system: System, names: Sequence[str], parameters: ParameterSpace, rows: Sequence[_Row[T]]) -> Cases[T]:
+    finished = not any(isinstance(row.error, TimeLimitError) for row in rows)
+    declared = [relation(parameters.space, c, False) for c in parameters.nonzero]
+    cases: dict[int, T] = {}
+    gaps, leaves = [], []
+    # The generic case first, then by size, as a table is printed.
+    results: dict[int, Any] = {k: row.result for k, row in enumerate(rows) if row.result is not None}
+    order = sorted(results, key=lambda k: (k > 0, results[k]._growth()))
+    for k, row in enumerate(rows):
+        later = rows[k + 1 :]
+        excluded = (
+            _exclusions(row, later)
+            if finished
+            else (_negation(parameters.space, other.stratum.equations) for other in later)
+        )
+        conditions = tuple(dict.fromkeys([*row.stratum.relations, *excluded]))
+        region = Region(system, tuple(names), conditions, (*conditions, *declared))
+        if row.result is None:
+            assert row.error is not None
+            gaps.append(Gap(row.status, region, row.error))
+        else:
+            cases[k] = copy.copy(row.result)
+            cases[k]._region = region
+        leaves.append(Branching((), (), row.status, None if row.result is None else order.index(k)))
+    generic = [*parameters.generic, *map(express, parameters.assumptions.special_factors())]
+    return Cases(system, [cases[k] for k in order], gaps, _tree(rows, leaves), list(dict.fromkeys(generic)))
+
+
+def generic_or_cases(system: System, split: Any, compute: Callable[[MakeField], T]) -> T | Cases[T]:
+    """What the option `split=` means everywhere: the generic result if it is None, else `Cases` of results."""
+    if split is not None:
+        return stratify(system, split_names(system, split), compute)
+    result: Any = compute(lambda: None)
+    result._pivots()  # so that the time limit of the call covers the size of the answer
+    return result
+
+
+def _tree(rows: Sequence[_Row[Any]], leaves: Sequence[Branching]) -> Branching:
+    """Each row hangs under the most special one that contains it."""
+    children: list[list[Branching]] = [[] for _ in rows]
+    for k in reversed(range(len(rows))):
+        conditions = tuple(rows[k].stratum.relations)
+        node = (
+            Branching(conditions, (leaves[k], *children[k]))
+            if children[k]
+            else Branching(conditions, (), leaves[k].status, leaves[k].case)
+        )
+        if k:
+            children[next(j for j in reversed(range(k)) if rows[k].stratum.lies_in(rows[j].stratum))].insert(0, node)
+    return node if rows else Branching(status="inconsistent")

@@ -1,0 +1,43 @@
+"""Group classification: the point symmetries of every member of a class of equations."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from diffalg.limits import Budget, Progress
+from diffalg.notation import as_system
+from diffalg.splitting import Cases
+from symmetry.point import lie_symmetries
+from symmetry.results import Symmetries
+
+__all__ = ["classify"]
+
+
+def classify(
+    eqs: Any,
+    split: Any = None,
+    *,
+    dependent: Any = None,
+    independent: Any = None,
+    nonzero: Any = None,
+    complex: Any = None,
+    ansatz: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> Cases[Symmetries]:
+    """Disjoint cases of the parameters and arbitrary functions in `split`, by default all, each with its symmetries.
+
+    >>> table = classify("u_t = (u^n*u_x)_x", split=["n"])
+    >>> [case.dimension for case in table]
+    [4, 5, oo]
+    >>> table.case_for({"n": "-4/3"}).generators[-1]
+    x^2*D[x] - 3*u*x*D[u]
+    """
+    with Budget(timeout, progress).running():
+        system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
+        names = (
+            list(dict.fromkeys(item.name for item in [*system.functions, *system.parameters]))
+            if split is None
+            else split
+        )
+        return lie_symmetries(system, split=names, ansatz=ansatz, timeout=timeout, progress=progress)
