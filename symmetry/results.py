@@ -8,9 +8,11 @@ from functools import cached_property
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from diffalg.errors import InputError
 from diffalg.field import Assumptions, express
+from diffalg.integration import Solution, solved_conditions
 from diffalg.involution import Case, InvolutiveSystem, as_condition, describe_size, dimension_json
 from diffalg.limits import Budget
 from diffalg.notation import Printable, System, latex, latex_lines, latex_text, text
@@ -139,6 +141,22 @@ class Symmetries(Case):
         """The expressions that must not vanish for the answer to hold, and any sign assumed, as an inequality."""
         return list(self._assumptions)
 
+    @cached_property
+    def _forms(self) -> tuple[Solution, ...]:
+        region = self._region
+        if region is None or not any(isinstance(c, sympy.Eq) and c.has(AppliedUndef) for c in region.conditions):
+            return ()
+        with self._budget.running():
+            return tuple(solved_conditions(region))
+
+    @property
+    def forms(self) -> list[Solution]:
+        """In a case that puts equations on an arbitrary function: the solutions of those, such as K = C1*exp(C2*u)."""
+        return list(self._forms)
+
+    def _solved_forms(self) -> tuple[Solution, ...]:
+        return () if any(form.constraints for form in self._forms) else self._forms
+
     def __contains__(self, field: object) -> bool:
         determining, system = self._determining, self.system
         with self._budget.running():
@@ -202,11 +220,12 @@ class Symmetries(Case):
         return "The list is complete: it is verified, and fills the solution space of the determining system."
 
     def _listing(self) -> list[str]:
-        return [*(f"X{i} = {field}" for i, field in enumerate(self._generators, 1)), *map(str, self._families)]
+        forms = (f"{'or' if k else 'for'} {form}" for k, form in enumerate(self._solved_forms()))
+        return [*forms, *(f"X{i} = {field}" for i, field in enumerate(self._generators, 1)), *map(str, self._families)]
 
     def _latex_listing(self) -> list[str]:
         lines = [f"X_{{{i}}} = {field.latex()}" for i, field in enumerate(self._generators, 1)]
-        return lines + [family.latex() for family in self._families]
+        return [form.latex() for form in self._solved_forms()] + lines + [family.latex() for family in self._families]
 
     def __str__(self) -> str:
         lines = [f"Read as: {self.system.describe()}", *(f"  {line}" for line in str(self.system).split("\n")[:12])]
@@ -222,6 +241,7 @@ class Symmetries(Case):
         return {
             "system": self.system.to_json(),
             "conditions": [text(c) for c in self.conditions],
+            "forms": [form.to_json() for form in self._forms],
             "dimension": dimension_json(self.dimension),
             "generators": [str(field) for field in self._generators],
             "families": [family.to_json() for family in self._families],

@@ -4,7 +4,7 @@ from diffalg.field.convert import Converter, convert, substitute
 from diffalg.field.element import Element, Scalar, denominator, numerator, size, support_of, total
 from diffalg.field.express import express
 from diffalg.field.field import Field
-from diffalg.field.independence import Assumptions, Wronskian, split
+from diffalg.field.independence import Assumptions, Wronskian, express_vanishing, split
 from diffalg.field.polynomials import ONE, ZERO, bits, mask_of
 
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "convert",
     "denominator",
     "express",
+    "express_vanishing",
     "mask_of",
     "numerator",
     "size",

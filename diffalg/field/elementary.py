@@ -129,7 +129,7 @@ def _oriented(field: Field, c: Scalar) -> tuple[fmpq, list[tuple[Scalar, int]]]:
     if whole:
         found = [(f, k) for f, k in found if not support(f) & tangled and (k > 0 or len(f) == 1)]
     bases = [(field.scalar(f), k) for f, k in found]
-    bases = [(-b if -b in field.positive else b, k) for b, k in bases]
+    bases = [(_usual_sign(field, b), k) for b, k in bases]
     rest = c / product([b**k for b, k in bases])
     if isinstance(rest, Element):
         twin = next((b for b in field.positive if not isinstance(rest / b, Element)), rest)
@@ -150,6 +150,16 @@ def _oriented(field: Field, c: Scalar) -> tuple[fmpq, list[tuple[Scalar, int]]]:
     if len(chosen) > 1 or rest < 0 or any(abs(k) > 1 for _, k in bases):
         field.note(field.assumed_positive, chosen)
     return rest, bases
+
+
+def _usual_sign(field: Field, base: Scalar) -> Scalar:
+    """The sign chosen before, or else that of x - a: positive for large values of the first variable."""
+    if base in field.positive or -base in field.positive:
+        return base if base in field.positive else -base
+    if variables := support_of(base) & field.variables:
+        powers = field.in_powers_of(base, next(bits(variables)))
+        return -base if looks_negative(powers[max(powers)]) else base
+    return base
 
 
 def _is_negative_number(field: Field, c: Scalar) -> bool:

@@ -7,6 +7,7 @@ from math import gcd
 import sympy
 from flint import fmpq
 
+from diffalg.field import univariate
 from diffalg.field.constants import imaginary_unit
 from diffalg.field.element import Element, Scalar, denominator, numerator, size, total
 from diffalg.field.field import Field
@@ -137,6 +138,17 @@ def _with_sines(field: Field, top: Scalar, bottom: Scalar, angle: Exponential) -
     def stand_ins(k: int) -> list[Element]:
         return [field.element(field.symbol(f(k * g, evaluate=False), variable=True)) for f in functions]
 
+    if (
+        angle.imaginary
+        and size(top) + size(bottom) <= _FACTOR_UP_TO
+        and len(field.in_powers_of(bottom, angle.index)) > 1
+    ):
+        # Keeping i out of the denominator may have put a common factor into both.
+        dense = [univariate.dense(field.in_powers_of(c, angle.index)) for c in (top, bottom)]
+        if len(common := univariate.gcd(*dense)) > 1:
+            top, bottom = (
+                univariate.evaluate(univariate.divide(p, common)[0], field.element(angle.index)) for p in dense
+            )
     below = field.in_powers_of(bottom, angle.index)
     if (max(below) + min(below)) % 2:
         extra = field.element(angle.index) + 1

@@ -14,7 +14,7 @@ from flint import fmpq
 
 from diffalg.errors import UnsupportedError
 from diffalg.field import univariate
-from diffalg.field.element import Element, Frame, Scalar, fraction, polynomial, support_of, total
+from diffalg.field.element import Element, Frame, Scalar, fraction, numerator, polynomial, support_of, total
 from diffalg.field.generators import Algebraic, Generator, Symbol
 from diffalg.field.numeric import looks_zero
 from diffalg.field.polynomials import (
@@ -243,6 +243,14 @@ class Field:
         if inverse is None:
             raise UnsupportedError(f"cannot decide how {generator.expr} is related to the other radicals")
         return univariate.evaluate(inverse, x)
+
+    def norm(self, c: Scalar, mask: int) -> Scalar:
+        """A multiple of the numerator that is free of the radicals in the mask."""
+        c = numerator(c)
+        while radicals := [g.index for g in self.of_kind(Algebraic, support_of(c) & mask) if g.radical]:
+            p = self.poly(c)
+            c = self.scalar(p.resultant(self.relation(radicals[-1]), position(p, radicals[-1])))
+        return c
 
     def partial(self, index: int, symbol: int) -> Scalar:
         """The derivative of a generator."""

@@ -13,8 +13,9 @@ from typing import Any, TypeVar
 
 import sympy
 
-from diffalg.field.element import Element, Scalar, numerator, support_of
-from diffalg.field.elementary import exponent_of
+from diffalg.field.constants import imaginary_unit
+from diffalg.field.element import Element, Scalar, numerator, size, support_of
+from diffalg.field.elementary import conjugate, exponent_of
 from diffalg.field.express import express
 from diffalg.field.field import Field
 from diffalg.field.functions import Applied, Primitive
@@ -38,6 +39,23 @@ class Wronskian(sympy.Function):
     def doit(self, **hints: Any) -> sympy.Expr:
         functions, variables = self.args
         return sympy.wronskian([f.doit() for f in functions], variables[0]) if len(variables) == 1 else self
+
+
+def express_vanishing(c: Scalar) -> sympy.Expr:
+    """An expression with the zeros of the polynomial `c`, and real if those are: sin(x), not exp(2*I*x) - 1."""
+    if isinstance(c, Element):
+        field = c.field
+        angles = [g.index for g in field.of_kind(Exponential, c.support) if g.imaginary]
+        degrees = {g: max(field.in_powers_of(c, g)) for g in angles}
+        if any(d % 2 for d in degrees.values()):
+            mirror = conjugate(field, c)
+            c = c * mirror if size(mirror / c) <= 2 and not support_of(mirror / c) & ~field.kernels else c
+        elif angles:
+            c = c / field.monomial(tuple((g, d // 2) for g, d in degrees.items()))
+            c = c * imaginary_unit(field) if conjugate(field, c) == -c else c
+        if angles:
+            return express(c).as_content_primitive()[1]
+    return express(c)
 
 
 class Assumptions:
@@ -65,7 +83,7 @@ class Assumptions:
 
     def factors(self, within: int = -1) -> list[Scalar]:
         """The distinct irreducible factors that can vanish, and that mention a generator of the mask."""
-        field, found = self.field, {}
+        field, found = self.field, dict[str, Scalar]()
         never_zero = mask_of(g.index for g in field.of_kind(Exponential))
         numerators = (numerator(c) for c in self.pivots if support_of(c) & within)
         for p in {str(field.poly(c)): field.poly(c) for c in numerators}.values():
@@ -75,7 +93,8 @@ class Assumptions:
                     c = g.base
                 unit = len(f) == 1 and support_of(c) & never_zero
                 if support_of(c) & within & ~field.numbers and not unit:
-                    found[str(field.poly(c))] = c
+                    # The base of a radical may have the other sign.
+                    found.setdefault(str(field.poly(c) / field.poly(c).leading_coefficient()), c)
         return list(found.values())
 
     def special_factors(self) -> list[Scalar]:
@@ -89,6 +108,10 @@ class Assumptions:
             return all(support_of(part) & special for part in by_monomials(c, moving).values())
 
         return [c for c in self.factors(special) if can_vanish(c)]
+
+    def special(self) -> list[sympy.Basic]:
+        """All that special values of the parameters and functions could break, as expressions."""
+        return list(dict.fromkeys([*map(express_vanishing, self.special_factors()), *self.conditions()]))
 
     def conditions(self) -> list[sympy.Basic]:
         """The assumptions that are not pivots: Wronskians, without those that a larger one implies, and signs."""

@@ -10,8 +10,9 @@ import sympy
 from diffalg.errors import InconsistentError, UnsupportedError
 from diffalg.field import Assumptions, express
 from diffalg.integration.general import GeneralSolution
+from diffalg.integration.nonlinear import nonlinear_solutions
 from diffalg.integration.solution import Solution
-from diffalg.involution import LinearSystem, as_condition
+from diffalg.involution import LinearSystem, Region, as_condition
 from diffalg.limits import Budget, Progress
 from diffalg.notation import System, as_system
 from diffalg.splitting import linear_system
@@ -36,15 +37,23 @@ def linear_solution(system: System, completed: LinearSystem, taken: Iterable[str
     assumptions = Assumptions(general.field)
     assumptions.extend(completed.assumptions)
     assumptions.extend(general.validity())
-    conditions = [*map(express, assumptions.special_factors()), *assumptions.conditions()]
     return Solution(
         system,
         {unknown: sympy.Add(*items) for unknown, items in zip(system.dependent, terms)},
         [*constants, *(f for f in free if f.is_Symbol)],
         [f for f in free if not f.is_Symbol],
         [constraint for part in general.parts for constraint in part.constraints],
-        [as_condition(c) for c in conditions],
+        [as_condition(c) for c in assumptions.special()],
     )
+
+
+def solved_conditions(region: Region) -> list[Solution]:
+    """The values of the split names that satisfy the equations and the single inequations of a region."""
+    equations = [c for c in region.tests if isinstance(c, sympy.Eq)]
+    nonzero = [c.lhs - c.rhs for c in region.tests if isinstance(c, sympy.Ne)]
+    variables = list(dict.fromkeys(x for f in region.unknowns for x in f.args))
+    system = System._of(equations, region.unknowns, variables, nonzero)
+    return nonlinear_solutions(system, hints=region.hints, taken=sorted(region.system.roles.names()))
 
 
 def solve(
@@ -65,6 +74,8 @@ def solve(
     [u(x, y) = C1*exp(x) - y]
     >>> solve("u_tt = 4*u_xx")
     [u(t, x) = F1(-2*t + x) + F2(2*t + x)]
+    >>> solve("u = x*u_x + u_x^2")
+    [u(x) = C1^2 + C1*x, u(x) = -x^2/4]
     """
     with Budget(timeout, progress).running():
         system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
@@ -72,6 +83,4 @@ def solve(
             completed = linear_system(system)
         except InconsistentError:
             return []
-        if completed is None:
-            raise UnsupportedError("the system is not linear")
-        return [linear_solution(system, completed)]
+        return nonlinear_solutions(system) if completed is None else [linear_solution(system, completed)]

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import sympy
 
-from diffalg.field import ONE, Assumptions, Scalar, bits, denominator, express, size
+from diffalg.field import ONE, Assumptions, Scalar, bits, denominator, express_vanishing, size
 from diffalg.field.matrices import Echelon
 from diffalg.involution.basis import LinearBasis
 from diffalg.involution.completion import Completion
@@ -132,7 +132,7 @@ class LinearSystem:
         everything.extend(self.assumptions)
         if self.basis is not self.normalised:
             everything.pivots += self._echelon.pivots
-        return [*map(express, everything.factors()), *everything.conditions()]
+        return [*map(express_vanishing, everything.factors()), *everything.conditions()]
 
     def constraints(self) -> list[sympy.Basic]:
         return []

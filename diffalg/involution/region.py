@@ -30,6 +30,8 @@ class Region:
     split: tuple[str, ...]
     conditions: tuple[sympy.Basic, ...]
     tests: tuple[sympy.Basic, ...]
+    unknowns: tuple[sympy.Expr, ...] = ()  # the split names, each function with the variables of its conditions
+    hints: tuple[sympy.Expr, ...] = ()  # consequences of the conditions, which may be easier to integrate
 
     def contains(self, values: Any) -> bool:
         roles = self.system.roles

@@ -72,6 +72,13 @@ class JetSpace:
             for key in self.derivatives.unknowns:
                 self.index(key)
 
+    def add_unknown(self, unknown: sympy.Expr, beside: int) -> int:
+        """One more unknown, ranked just below the unknown with the key `beside`."""
+        key = self.derivatives.add_unknown(mask_of(self._position[x] for x in unknown.args), beside)
+        self.dependent.append(unknown)
+        self._unknown_key[unknown] = key
+        return key
+
     def symbol(self, key: int) -> sympy.Symbol:
         """A derivative as a plain coordinate, such as u_xx."""
         names = [self.independent[v].name for v, k in self.derivatives.orders(key) for _ in range(k)]

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import sympy
 
-from diffalg.field import ZERO, Assumptions, Scalar, express, numerator, size
+from diffalg.field import ZERO, Assumptions, Scalar, express, express_vanishing, numerator, size
 from diffalg.field.matrices import expanded, rational_content
 from diffalg.involution import Staircase
 from diffalg.jets import ALL, JetSpace, Rewriting
@@ -22,7 +22,7 @@ def relation(space: JetSpace, c: Scalar, zero: bool) -> sympy.Basic:
             return kind(space.function(keys[-1]), express(-powers.get(0, ZERO) / powers[1]), evaluate=False)
         if next(iter(expanded(powers[max(powers)])))[1] < 0:
             c = -c
-    return kind(space.with_functions(express(c / rational_content([c]))), 0, evaluate=False)
+    return kind(space.with_functions(express_vanishing(c / rational_content([c]))), 0, evaluate=False)
 
 
 class Chain:
@@ -81,7 +81,7 @@ class Chain:
 
     def nonzero(self) -> list[sympy.Expr]:
         scalars = [*self.inequations, *(c for c in self.assumptions.factors() if not self.space.jets_in(c))]
-        return [*(self.space.with_functions(express(c)) for c in scalars), *self.assumptions.conditions()]
+        return [*(self.space.with_functions(express_vanishing(c)) for c in scalars), *self.assumptions.conditions()]
 
     def constraints(self) -> list[sympy.Basic]:
         relations = [relation(self.space, c, True) for c in self.rewriting.implicit.values()]

@@ -16,9 +16,10 @@ from dataclasses import dataclass, field
 from itertools import permutations
 
 from diffalg.errors import InconsistentError, InputError, UnsupportedError
-from diffalg.field import ZERO, Assumptions, Element, Field, Scalar, elementary, numerator, support_of, univariate
+from diffalg.field import ZERO, Assumptions, Element, Field, Scalar, numerator, support_of, univariate
 from diffalg.field.algebraic import factor
-from diffalg.field.generators import Arctangent, Exponential, Logarithm, Radical
+from diffalg.field.generators import Exponential
+from diffalg.field.inversion import kernels_around, peel
 from diffalg.field.matrices import content
 from diffalg.field.polynomials import factors, position
 from diffalg.involution.completion import no_solution
@@ -188,9 +189,6 @@ class _Branch:
             return False
         return not (isinstance(f, Element) and f.size == 1 and any(self.field.of_kind(Exponential, f.support)))
 
-    def _kernels_around(self, f: Scalar, key: int) -> int:
-        return support_of(f) & self.field.kernels & self.field.dependents(1 << self.space.index(key))
-
     def _leader(self, f: Scalar) -> int:
         keys = self.space.jets_in(f)
         if self.rewriting.prolonged:
@@ -202,7 +200,7 @@ class _Branch:
             initial = getattr(powers[max(powers)], "size", 0)
             return (
                 not Derivatives.order(key),
-                bool(self._kernels_around(f, key)),
+                bool(kernels_around(self.field, f, self.space.index(key))),
                 max(powers) > 1,
                 key != keys[-1],
                 initial,
@@ -211,31 +209,15 @@ class _Branch:
         return min(reversed(keys), key=difficulty)
 
     def _outside_kernels(self, f: Scalar, leader: int) -> Scalar:
-        """An equation for the same solutions, one kernel closer to being polynomial in the leader."""
-        field, kernels = self.field, self._kernels_around(f, leader)
-        if not kernels:
+        index = self.space.index(leader)
+        if not (kernels := kernels_around(self.field, f, index)):
             return f
-        index = kernels.bit_length() - 1
-        g, powers = field.generators[index], field.in_powers_of(f, index)
-        if len(powers) == 2 and 0 in powers:
-            k = max(powers)
-            value = -powers[0] / powers[k]
-            if isinstance(g, Radical) and g.degree % k == 0:
-                return g.base - value ** (g.degree // k)
-            if not field.symbols_of(value) >> self.space.index(leader) & 1:
-                if isinstance(g, Exponential):
-                    return g.arguments[0] * k - elementary.log(field, value)
-                if isinstance(g, Logarithm) and k == 1:
-                    return g.arguments[0] - elementary.exp(field, value)
-                if isinstance(g, Arctangent) and k == 1:
-                    cosine, sine = elementary.cos_sin(field, value)
-                    return g.arguments[0] - sine / cosine
-        if len(powers) == 1 and isinstance(g, Logarithm | Arctangent | Radical):
-            return (g.base if isinstance(g, Radical) else g.arguments[0]) - isinstance(g, Logarithm)
-        if field.algebraic >> index & 1:
-            p = field.poly(f)
-            return field.scalar(p.resultant(field.relation(index), position(p, index)))
-        raise _InsideKernel(f"cannot solve the equation for {self.space.symbol(leader)}, which stands inside {g.expr}")
+        if (inner := peel(self.field, f, index)) is None:
+            kernel = self.field.generators[kernels.bit_length() - 1].expr
+            raise _InsideKernel(
+                f"cannot solve the equation for {self.space.symbol(leader)}, which stands inside {kernel}"
+            )
+        return inner
 
 
 def _components(

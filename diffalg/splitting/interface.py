@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from diffalg.errors import DiffAlgError, LimitError, TimeLimitError, UnsupportedError
-from diffalg.field import Assumptions, Field, express, numerator
+from diffalg.field import Assumptions, Field, numerator
 from diffalg.field.matrices import add_multiple
 from diffalg.field.polynomials import ONE
 from diffalg.involution import InvolutiveSystem, LinearSystem, Region, Staircase, whole_number
@@ -270,4 +270,4 @@ def _nonlinear_cases(
         return Branching(conditions, tuple(map(drawn, node.children)), node.status, numbers.get(id(node)))
 
     root = drawn(decomposition.root)
-    return Cases(system, cases, gaps, root, [*map(express, assumptions.special_factors()), *assumptions.conditions()])
+    return Cases(system, cases, gaps, root, assumptions.special())

@@ -25,7 +25,6 @@ from diffalg.field import (
 )
 from diffalg.field.constants import imaginary_unit
 from diffalg.field.functions import Applied, applied_expr
-from diffalg.field.generators import Algebraic
 from diffalg.field.polynomials import degree, position
 from diffalg.jets import JetSpace, Ranking, Rewriting
 from diffalg.notation import System, declared_names, fresh_name
@@ -114,7 +113,7 @@ class ParameterSpace:
             if not field.beneath(support_of(pivot)) & field.algebraic & field.given:
                 self.generic.append(express(pivot))
                 return []
-        pivot = _without_radicals_of(field, pivot, field.given)
+        pivot = field.norm(pivot, field.given)
         slots = 0
         renamed = {}
         for g in mine:
@@ -154,14 +153,6 @@ class ParameterSpace:
 
     def _mentions(self, expr: sympy.Expr) -> bool:
         return expr.has(*self.constants, *(f.func for f in self.functions.values()))
-
-
-def _without_radicals_of(field: Field, c: Scalar, mask: int) -> Scalar:
-    """A multiple of `c` that is free of the radicals in the mask."""
-    while radicals := [g.index for g in field.of_kind(Algebraic, support_of(c) & mask) if g.radical]:
-        p = field.poly(c)
-        c = field.scalar(p.resultant(field.relation(radicals[-1]), position(p, radicals[-1])))
-    return c
 
 
 def _in_terms_of(field: Field, c: Scalar, argument: Scalar, slot: int) -> Scalar:

@@ -71,6 +71,7 @@ class _Search(Generic[T]):
         self.compute = compute
         self.rows: list[_Row[T]] = []  # most general first
         self.pending: list[Stratum] = []
+        self.examined: list[Stratum] = []
         self._seen: set[tuple[sympy.Basic, ...]] = set()
         self._asked: set[tuple[Any, ...]] = set()
 
@@ -81,6 +82,7 @@ class _Search(Generic[T]):
             checkpoint(f"{len(self.rows)} cases, {len(self.pending)} to examine")
             self._examine(stratum)
             self.pending.remove(stratum)
+            self.examined.append(stratum)
 
     def _queue(self, strata: list[Stratum]) -> None:
         for stratum in strata:
@@ -196,10 +198,11 @@ def stratify(system: System, names: Sequence[str], compute: Callable[[MakeField]
                 for stratum in sorted(search.pending, key=lambda s: s.rank, reverse=True)
             ]
     with overtime():
-        return _table(system, names, search.parameters, search.rows)
+        return _table(system, names, search)
 
 
-def _table(system: System, names: Sequence[str], parameters: ParameterSpace, rows: Sequence[_Row[T]]) -> Cases[T]:
+def _table(system: System, names: Sequence[str], search: _Search[T]) -> Cases[T]:
+    parameters, rows, examined = search.parameters, search.rows, search.examined
     finished = not any(isinstance(row.error, TimeLimitError) for row in rows)
     declared = [relation(parameters.space, c, False) for c in parameters.nonzero]
     cases: dict[int, T] = {}
@@ -215,7 +218,11 @@ def _table(system: System, names: Sequence[str], parameters: ParameterSpace, row
             else (_negation(parameters.space, other.stratum.equations) for other in later)
         )
         conditions = tuple(dict.fromkeys([*row.stratum.relations, *excluded]))
-        region = Region(system, tuple(names), conditions, (*conditions, *declared))
+        larger = (other for other in examined if finished and other is not row.stratum and row.stratum.lies_in(other))
+        hints = tuple(e.lhs - e.rhs for other in larger for e in other.relations)
+        region = Region(
+            system, tuple(names), conditions, (*conditions, *declared), tuple(parameters.space.dependent), hints
+        )
         if row.result is None:
             assert row.error is not None
             gaps.append(Gap(row.status, region, row.error))

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import sympy
 
-from diffalg.field import Assumptions, Scalar, bits, express
+from diffalg.field import Assumptions, Scalar, bits, express_vanishing
 from diffalg.integration import GeneralSolution, Substitution
 from diffalg.involution import LinearSystem
 from diffalg.jets import (
@@ -140,9 +140,7 @@ class Determining:
 
     def nonzero(self, *more: Assumptions) -> list[sympy.Basic]:
         """The assumptions that some member of the class of equations could break."""
-        found, space = Assumptions(self.space.field), self.condition.space
+        found = Assumptions(self.space.field)
         for assumptions in (self.completed.assumptions, *more):
             found.extend(assumptions)
-        scalars = found.special_factors()
-        space.field.note(scalars, self.condition.restrictions())
-        return list(dict.fromkeys([*map(express, scalars), *found.conditions()]))
+        return list(dict.fromkeys([*found.special(), *map(express_vanishing, self.condition.restrictions())]))
