@@ -3,9 +3,10 @@
 The names below are the public interface. Submodules are internal, and may change in any release.
 """
 
+from symmetry.algebra import LieAlgebra
 from symmetry.classification import classify
 from symmetry.fields import VectorField
 from symmetry.point import is_symmetry, lie_symmetries
 from symmetry.results import Family, Symmetries
 
-__all__ = ["Family", "Symmetries", "VectorField", "classify", "is_symmetry", "lie_symmetries"]
+__all__ = ["Family", "LieAlgebra", "Symmetries", "VectorField", "classify", "is_symmetry", "lie_symmetries"]

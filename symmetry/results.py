@@ -10,12 +10,13 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
-from diffalg.errors import InputError
+from diffalg.errors import InputError, UnsupportedError
 from diffalg.field import Assumptions, express
 from diffalg.integration import Solution, solved_conditions
 from diffalg.involution import Case, InvolutiveSystem, as_condition, describe_size, dimension_json
 from diffalg.limits import Budget
 from diffalg.notation import Printable, System, latex, latex_lines, latex_text, text
+from symmetry.algebra import LieAlgebra
 from symmetry.determining import Determining, ansatz_equations
 from symmetry.fields import VectorField, components_on, coordinates_of
 
@@ -94,6 +95,32 @@ class Symmetries(Case):
     def dimension(self) -> Any:
         """The exact dimension for generic parameters: an `int`, or `sympy.oo`."""
         return self.involutive.dimension
+
+    @cached_property
+    def algebra(self) -> LieAlgebra:
+        """The abstract Lie algebra, of finite dimension, from the involutive system with nothing integrated.
+
+        Its basis is fixed by initial data. `LieAlgebra(s.generators)` has the generators as its basis.
+
+        >>> from symmetry import lie_symmetries
+        >>> g = lie_symmetries("y'' = f(x)*y").algebra
+        >>> g.dimension, g.is_semisimple
+        (8, True)
+        """
+        if self.dimension is sympy.oo:
+            raise UnsupportedError(
+                "the algebra has infinite dimension; LieAlgebra(s.generators) is its part without arbitrary functions"
+            )
+        determining, labels = self._determining, list(self._labels)
+        functions = determining.space.dependent
+        is_point = len(functions) == len(labels) and all(list(f.args) == labels for f in functions)
+        with self._budget.running():
+            if is_point and not self._kind.endswith(_WITHIN):
+                return LieAlgebra._from_involutive(determining.completed, labels, self._budget)
+            # The fields within an ansatz need not close, and bracketing them tells.
+            if self._families:
+                raise UnsupportedError("the algebra of these symmetries needs all of them in closed form")
+            return LieAlgebra(self._generators, variables=coordinates_of(self.system))
 
     def _field(self, values: Mapping[int, sympy.Expr]) -> VectorField:
         return VectorField._of((x, values[i]) for i, x in enumerate(self._labels) if i in values)
