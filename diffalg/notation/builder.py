@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from diffalg.errors import DiffAlgError, InputError, LimitError, UnsupportedError
 from diffalg.field.functions import applied_expr, as_applied
 from diffalg.field.independence import Wronskian
+from diffalg.jets import derivative_name
 from diffalg.limits import MAX_DIGITS, MAX_EXPONENT, MAX_ORDER, checkpoint
 from diffalg.notation.roles import split_subscript
 from diffalg.notation.survey import DOTS, Survey, is_builtin, is_differentiation, maple_derivative, name_in
@@ -496,6 +497,10 @@ class Builder:
             return self._differentiation(node)
         if name == "D" and self.fields:
             coordinate = self.build(arguments[0]) if name_in(arguments[0], self.whole) is None else None
+            if coordinate is not None and (call := as_applied(coordinate)) and call[0] in self.roles.dependent:
+                orders = {str(x): k for x, k in zip(call[1], call[2])}
+                letters = [x for x in self.roles.independent for _ in range(orders.get(x, 0))]
+                return basis_symbol(derivative_name(call[0], letters))
             return basis_symbol(str(name_in(arguments[0], self.whole) or coordinate))
         if name in INTEGRATE:
             variables = [self.build(a) for a in arguments[1:] if a.kind not in ("group", "relation")]
