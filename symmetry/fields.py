@@ -186,9 +186,23 @@ def coordinates_of(system: System) -> list[sympy.Symbol]:
 
 
 def components_on(system: System, field: Any) -> list[sympy.Expr]:
-    """The coefficients of a field on the system's coordinates, with the unknowns written as functions."""
+    """The coefficients of a field on the system's coordinates, with the unknowns written as functions.
+
+    The field may move derivatives too, as a contact field does, if it moves them as its prolongation must.
+    """
     components, coordinates = as_field(field, system).components, coordinates_of(system)
-    if stray := [x for x in components if x not in coordinates]:
+    others = {x: system.with_functions(x) for x in components if x not in coordinates}
+    if others and all(isinstance(jet, sympy.Derivative) for jet in others.values()):
+        base = VectorField._of((x, c) for x, c in components.items() if x not in others)
+        prolonged = base.prolong(max(jet.derivative_count for jet in others.values()), system).components
+        space = jet_space(system)
+        for x, jet in others.items():
+            expected = prolonged.get(system.with_symbols(jet), sympy.S.Zero)
+            if space.scalar(system.with_functions(components[x] - expected)):
+                raise InputError(
+                    f"the field moves {x} by {text(components[x])}, but prolonging it gives {text(expected)}"
+                )
+    elif stray := [x for x, jet in others.items() if not isinstance(jet, sympy.Derivative)]:
         raise InputError(
             f"the field moves {stray[0]}, which is not among the variables {', '.join(map(str, coordinates))}"
         )

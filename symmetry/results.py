@@ -18,6 +18,7 @@ from diffalg.limits import Budget
 from diffalg.notation import Printable, System, latex, latex_lines, latex_text, text
 from symmetry.algebra import LieAlgebra
 from symmetry.determining import Determining, ansatz_equations
+from symmetry.determining.evolutionary import point_form
 from symmetry.fields import VectorField, components_on, coordinates_of
 
 
@@ -189,10 +190,10 @@ class Symmetries(Case):
         with self._budget.running():
             values = dict(zip(coordinates_of(system), components_on(system, field)))
             space = determining.condition.space
-            if any(
-                space.derivatives.order(key) > space.depth for c in values.values() for key in space.keys_in(c).values()
-            ):
-                return False
+            if any(space.derivatives.order(key) for c in values.values() for key in space.keys_in(c).values()):
+                if (point := point_form(system, list(values.values()))) is None:
+                    return False
+                values = dict(zip(values, point))
             return determining.admits([space.scalar(values[x]) for x in self._labels])
 
     def with_ansatz(self, ansatz: Any) -> Symmetries:

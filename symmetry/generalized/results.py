@@ -1,0 +1,162 @@
+"""The results of the searches for generalized and for contact symmetries."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import combinations
+from numbers import Integral
+from typing import Any, cast
+
+import sympy
+
+from diffalg.errors import InputError, UnsupportedError
+from diffalg.field import Converter, bits, express, total
+from diffalg.field.matrices import combination_of, coordinates
+from diffalg.notation import fresh_names, latex, latex_text, text
+from symmetry.algebra import LieAlgebra
+from symmetry.determining.evolutionary import EvolutionaryCondition
+from symmetry.fields import VectorField, as_field
+from symmetry.generalized.fields import EvolutionaryField, characteristic_of
+from symmetry.results import Symmetries
+
+
+class GeneralizedSymmetries(Symmetries):
+    """Symmetries Q*D[u] whose characteristics Q are functions of `arguments`.
+
+    `X in s` takes any field, a characteristic, or a list with a characteristic for each unknown.
+    Fields that agree on solutions count as equal.
+    """
+
+    @property
+    def _condition(self) -> EvolutionaryCondition:
+        return cast(EvolutionaryCondition, self._determining.condition)
+
+    @property
+    def arguments(self) -> list[sympy.Symbol]:
+        """The variables and parametric derivatives on which the characteristics may depend."""
+        return list(self._condition.arguments)
+
+    @property
+    def parametric(self) -> list[sympy.Symbol]:
+        """The derivatives among the arguments."""
+        return [x for x in self.arguments if x not in self.system.independent and x not in self._labels]
+
+    @property
+    def characteristics(self) -> list[Any]:
+        """The characteristic of each generator: an expression, or a tuple of them if there are several unknowns."""
+        with self._budget.running():
+            rows = [tuple(map(express, characteristic_of(self._condition, field))) for field in self._generators]
+        return [row[0] if len(row) == 1 else row for row in rows]
+
+    @cached_property
+    def algebra(self) -> LieAlgebra:
+        """The Lie algebra with the generators X1, X2, ... as its basis. A bracket may leave the orders searched."""
+        if self._families:
+            raise UnsupportedError("the algebra needs finitely many symmetries, all in closed form")
+        with self._budget.running():
+            return self._algebra()
+
+    def _algebra(self) -> LieAlgebra:
+        condition, field = self._condition, self._condition.space.field
+        basis = self._determining.solution.vectors
+        symbols = [sympy.Symbol(name) for name in fresh_names("X", len(basis), self.system.roles.names())]
+        brackets = {}
+        for (i, left), (j, right) in combinations(enumerate(self._generators), 2):
+            value = {k: c for k, c in enumerate(characteristic_of(condition, left.bracket(right))) if c}
+            *rows, last = coordinates([*basis, value], field.dependents(field.variables))
+            if (weights := combination_of(last, rows)) is None:
+                raise UnsupportedError(
+                    f"these symmetries are no algebra: [{symbols[i]}, {symbols[j]}] = {left.bracket(right)} "
+                    "is a symmetry outside their span"
+                )
+            if weights:
+                brackets[symbols[i].name, symbols[j].name] = sum(express(c) * symbols[k] for k, c in weights.items())
+        return LieAlgebra.from_brackets(brackets, symbols)
+
+    def _field(self, values: Mapping[int, sympy.Expr]) -> VectorField:
+        return EvolutionaryField._on(
+            self._condition, ((x, values[i]) for i, x in enumerate(self._labels) if i in values)
+        )
+
+    def __contains__(self, field: object) -> bool:
+        with self._budget.running():
+            return self._determining.admits(characteristic_of(self._condition, field))
+
+    def with_ansatz(self, ansatz: Any) -> Symmetries:
+        """The symmetries of a given form: a polynomial degree, a field or characteristic, or a dict of some.
+
+        >>> from symmetry import generalized_symmetries
+        >>> generalized_symmetries("u_t = u_xx", order=2).with_ansatz("a(t)*u_x + b(t, x)*u").generators
+        [u*D[u], u_x*D[u], (2*t*u_x + u*x)*D[u]]
+        """
+        if isinstance(ansatz, Integral):
+            return super().with_ansatz(ansatz)
+        condition, space = self._condition, self._condition.space
+        with self._budget.running():
+            values = characteristic_of(condition, ansatz)
+            moved = space.field.symbols_of(*values) & (space.inner | space.derivatives.all_symbols)
+            for x in (space.field.generators[s].expr for s in bits(moved)):
+                if x not in condition.arguments:
+                    raise InputError(f"the ansatz holds {x}, but the characteristic depends only on {self._on(text)}")
+            given = dict(zip(self._labels, map(express, values)))
+            if isinstance(ansatz, Mapping):
+                named = as_field(dict.fromkeys(ansatz, 1), self.system).components
+                if all(x in given for x in named):
+                    given = {x: given[x] for x in named}
+            return super().with_ansatz(given)
+
+    def _on(self, printer: Any) -> str:
+        return ", ".join(map(printer, self.arguments))
+
+    def _branches(self) -> list[sympy.Eq]:
+        condition, space = self._condition, self._condition.space
+        values = ((key, condition.normal(space.element(key))) for key in condition.branches)
+        return [sympy.Eq(space.symbol(key), express(c), evaluate=False) for key, c in values]
+
+    def _listing(self) -> list[str]:
+        branches = [f"on the branch {text(equation)}" for equation in self._branches()]
+        return [f"characteristics depend on {self._on(text)}", *branches, *super()._listing()]
+
+    def _latex_listing(self) -> list[str]:
+        lines = [("characteristics depend on ", self._on(latex))]
+        lines += [("on the branch ", latex(equation)) for equation in self._branches()]
+        return [*(rf"\text{{{latex_text(words)}}} {formula}" for words, formula in lines), *super()._latex_listing()]
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with expressions as text that the reader takes back."""
+        branches = [text(equation) for equation in self._branches()]
+        return {**super().to_json(), "arguments": [text(x) for x in self.arguments], "branches": branches}
+
+
+class ContactSymmetries(GeneralizedSymmetries):
+    """Each generator is the contact field of its characteristic, on the variables and the first derivatives."""
+
+    @cached_property
+    def _generators(self) -> tuple[VectorField, ...]:
+        # The characteristic u_x belongs to -D[x].
+        return tuple(-field if str(field).startswith("-") else field for field in super()._generators)
+
+    def _algebra(self) -> LieAlgebra:
+        space = self._condition.space
+        (u,) = space.derivatives.unknowns
+        slopes = [u + step for step in space.derivatives.steps]
+        return LieAlgebra(self._generators, variables=[*space.independent, *map(space.symbol, [u, *slopes])])
+
+    @property
+    def infinitesimals(self) -> VectorField:
+        return self._field(dict(enumerate(self._determining.space.dependent)))
+
+    def _field(self, values: Mapping[int, sympy.Expr]) -> VectorField:
+        space = self._condition.space
+        field, derivatives = space.field, space.derivatives
+        (u,), q = derivatives.unknowns, Converter(field)(values[0])
+        slopes = [u + step for step in derivatives.steps]
+        xi = [-field.diff(q, space.index(key)) for key in slopes]
+        eta = q + total([c * space.element(key) for c, key in zip(xi, slopes)])
+        zeta = [
+            field.diff(q, x) + space.element(key) * field.diff(q, space.index(u))
+            for x, key in zip(derivatives.variables, slopes)
+        ]
+        moved = [*space.independent, *map(space.symbol, [u, *slopes])]
+        return VectorField._of(zip(moved, map(express, [*xi, eta, *zeta])))
