@@ -261,7 +261,7 @@ class Symmetries(Case):
             lines.append(f"  and {more} more")
         lines += [*self._case_line(text), self._heading(), *(f"  {line}" for line in self._listing())]
         if self._assumptions:
-            lines.append(f"Assuming {', '.join(text(as_condition(a)) for a in self._assumptions)}")
+            lines.append(f"Assuming {', '.join(_abridged(as_condition(a)) for a in self._assumptions)}")
         return "\n".join([*lines, self._verdict()])
 
     def to_json(self) -> dict[str, Any]:
@@ -283,6 +283,12 @@ class Symmetries(Case):
         if self._assumptions:
             lines.append(r"\text{Assuming } " + r",\ ".join(latex(as_condition(a)) for a in self._assumptions))
         return latex_lines([*lines, rf"\text{{{latex_text(self._verdict())}}}"])
+
+
+def _abridged(condition: sympy.Basic) -> str:
+    if len(shown := text(condition)) <= 600:
+        return shown
+    return f"{shown[:60]} ... != 0 (in full in `assumptions` and in JSON)"
 
 
 _WITHIN = " within the ansatz"

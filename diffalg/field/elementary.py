@@ -20,7 +20,7 @@ from diffalg.field.constants import imaginary_index, imaginary_unit, pi
 from diffalg.field.element import Element, Scalar, denominator, numerator, support_of, total
 from diffalg.field.express import express, express_exponential
 from diffalg.field.field import Field
-from diffalg.field.generators import Arctangent, Exponential, Generator, Logarithm, Radical
+from diffalg.field.generators import Arctangent, Exponential, Generator, Logarithm, Radical, approximation
 from diffalg.field.matrices import by_monomials, combination_of, coordinates, expanded
 from diffalg.field.numeric import Point, sample
 from diffalg.field.polynomials import ONE, ZERO, bits, factors, mask_of, support, terms
@@ -333,7 +333,9 @@ def _factor_vanishing_at(field: Field, p: list[Scalar], point: Point, root: Any)
 def root_near(field: Field, p: list[Scalar], expr: sympy.Expr) -> Scalar:
     """The root of `p` that the SymPy number `expr` denotes."""
     point = sample(field)
-    return algebraic.adjoin_root(field, _factor_vanishing_at(field, p, point, point.mp.mpmathify(expr.evalf(30))), expr)
+    return algebraic.adjoin_root(
+        field, _factor_vanishing_at(field, p, point, point.mp.mpmathify(approximation(expr, 30))), expr
+    )
 
 
 def log(field: Field, c: Scalar) -> Scalar:

@@ -28,13 +28,18 @@ def express(c: Scalar) -> sympy.Expr:
     field = c.field
     if not c.support & field.kernels and c.parts()[1] is None:
         return _sum(field, c.parts()[0])
-    angles = [g for g in field.of_kind(Exponential, c.support) if g.imaginary or g.hyperbolic]
-    if angles:
-        top, bottom = numerator(c), denominator(c)
-        for angle in angles:
-            top, bottom = _with_sines(field, top, bottom, angle)
-        c = top / bottom
-    return _factored(c) if isinstance(c, Element) else number(c)
+    angles = [g for g in field.of_kind(Exponential, c.support) if g.imaginary]
+    hyperbolic = [g for g in field.of_kind(Exponential, c.support) if g.hyperbolic]
+    choices = [_in_angles(c, [*angles, *hyperbolic]), *([_in_angles(c, angles)] if hyperbolic else [])]
+    return choices[0] if len(choices) == 1 else min(choices, key=sympy.count_ops)
+
+
+def _in_angles(c: Element, angles: list[Exponential]) -> sympy.Expr:
+    top, bottom = numerator(c), denominator(c)
+    for angle in angles:
+        top, bottom = _with_sines(c.field, top, bottom, angle)
+    value = top / bottom if angles else c
+    return _factored(value) if isinstance(value, Element) else number(value)
 
 
 def express_exponential(field: Field, argument: Scalar) -> sympy.Expr:

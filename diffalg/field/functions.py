@@ -12,11 +12,11 @@ from sympy.core.function import AppliedUndef
 from diffalg.errors import UnsupportedError
 from diffalg.field import elementary
 from diffalg.field.constants import pi
-from diffalg.field.element import Element, Scalar, support_of, total
+from diffalg.field.element import Element, Scalar, denominator, numerator, support_of, total
 from diffalg.field.express import express
 from diffalg.field.field import Field
 from diffalg.field.generators import Approximate, Generator
-from diffalg.field.matrices import combination_of, coordinates, expanded
+from diffalg.field.matrices import by_monomials, combination_of, coordinates
 from diffalg.field.polynomials import ONE, ZERO, bits
 
 
@@ -153,7 +153,9 @@ def special(field: Field, function: Any, arguments: Sequence[Scalar]) -> Scalar:
     """One of SPECIAL_FUNCTIONS. Bessel functions are brought to two neighbouring orders."""
     if function in _BESSEL:
         (order, z), (a, b) = arguments, _BESSEL[function]
-        shift = dict(expanded(order)).get((), ZERO).floor() if _is_polynomial(order) else 0
+        same = (g for g in field.of_kind(Special) if g.function is function and g.arguments[1] == z)
+        gaps = (order - g.arguments[0] for g in same)
+        shift = next((gap for gap in gaps if isinstance(gap, fmpq) and gap.q == 1), ZERO)
         if shift > 1:
             middle, lower = (special(field, function, [order - k, z]) for k in (1, 2))
             return -2 * a * (order - 1) / z * middle - b * lower
@@ -166,10 +168,6 @@ def special(field: Field, function: Any, arguments: Sequence[Scalar]) -> Scalar:
         if known.function is function and list(known.arguments) == list(arguments):
             return field.element(known.index)
     return field.adjoin(Special(function, arguments), function(*map(express, arguments), evaluate=False))
-
-
-def _is_polynomial(c: Scalar) -> bool:
-    return isinstance(c, fmpq) or c.parts()[1] is None
 
 
 class Primitive(Generator):
@@ -197,7 +195,8 @@ def integral(field: Field, integrand: Scalar, symbol: int) -> Scalar:
     found = combination_of(last, rows)
     if found is not None:
         return total([c * field.element(known[j]) for j, c in found.items()])
-    scale = next(iter(last.values()))
+    top, bottom = (next(iter(by_monomials(p, moving).values())) for p in (numerator(integrand), denominator(integrand)))
+    scale = top / bottom
     integrand = integrand / scale
     expr = sympy.Integral(express(integrand), field.generators[symbol].expr)
     return scale * field.adjoin(Primitive(integrand, symbol, field.element(symbol)), expr)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -15,6 +16,12 @@ if TYPE_CHECKING:
     from diffalg.field.field import Field
 
 Approximate = Callable[[Scalar], Any]
+
+
+@lru_cache(maxsize=256)
+def approximation(number: sympy.Expr, digits: int) -> sympy.Expr:
+    # evalf refines a complex root by bisection, which takes seconds.
+    return number.xreplace({root: root.eval_approx(digits) for root in number.atoms(sympy.CRootOf)}).evalf(digits)
 
 
 class Generator:
@@ -118,7 +125,7 @@ class Algebraic(Generator):
             scale, base, q = self.radical
             return value(scale) * mp.root(mp.chop(value(base)), q)
         if self.expr.is_number:
-            return mp.mpmathify(self.expr.evalf(mp.dps))
+            return mp.mpmathify(approximation(self.expr, mp.dps))
         return mp.polyroots([1, *map(value, reversed(self.arguments))], maxsteps=500, extraprec=400)[0]
 
 

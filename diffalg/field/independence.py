@@ -7,23 +7,36 @@ neither is possible the identity stays whole, and completion takes it apart by d
 
 from __future__ import annotations
 
+import random
 from collections.abc import Hashable, Mapping, Sequence
-from itertools import combinations
+from itertools import combinations, count
 from typing import Any, TypeVar
 
 import sympy
+from flint import fmpq
 
 from diffalg.field.constants import imaginary_unit
-from diffalg.field.element import Element, Scalar, numerator, size, support_of
-from diffalg.field.elementary import conjugate, exponent_of
+from diffalg.field.element import Element, Scalar, numerator, size, support_of, total
+from diffalg.field.elementary import conjugate, exponent_of, product
 from diffalg.field.express import express
 from diffalg.field.field import Field
 from diffalg.field.functions import Applied, Primitive
 from diffalg.field.generators import Algebraic, Arctangent, Exponential, Generator, Logarithm, Radical
-from diffalg.field.matrices import Echelon, by_monomials, cleared, coordinates, rank
-from diffalg.field.polynomials import ZERO, Monomial, bits, factors, mask_of
+from diffalg.field.matrices import (
+    Echelon,
+    Row,
+    by_monomials,
+    cleared,
+    coordinates,
+    determinant,
+    rank,
+    rational_content,
+)
+from diffalg.field.polynomials import ONE, ZERO, Monomial, bits, factors, mask_of
 
 K = TypeVar("K", bound=Hashable)
+
+_READABLE = 12  # terms
 
 
 class Wronskian(sympy.Function):
@@ -66,6 +79,7 @@ class Assumptions:
         self.pivots: list[Scalar] = []
         self.wronskians: dict[sympy.Expr, None] = {}
         self.positive: list[Scalar] = []
+        self.matrices: list[list[Row]] = []  # square and regular; their determinants wait until somebody asks
 
     def nonzero(self, c: Scalar) -> None:
         if isinstance(c, Element):
@@ -73,6 +87,7 @@ class Assumptions:
 
     def extend(self, other: Assumptions) -> None:
         self.pivots += other.pivots
+        self.matrices += other.matrices
         self.wronskians.update(other.wronskians)
         self.field.note(self.positive, other.positive)
 
@@ -81,9 +96,14 @@ class Assumptions:
         self.pivots += self.field.divisors
         self.field.note(self.positive, self.field.assumed_positive)
 
+    def _expand(self) -> None:
+        self.pivots += [_regularity(self.field, rows) for rows in self.matrices]
+        self.matrices = []
+
     def factors(self, within: int = -1) -> list[Scalar]:
         """The distinct irreducible factors that can vanish, and that mention a generator of the mask."""
         field, found = self.field, dict[str, Scalar]()
+        self._expand()
         never_zero = mask_of(g.index for g in field.of_kind(Exponential))
         numerators = (numerator(c) for c in self.pivots if support_of(c) & within)
         for p in {str(field.poly(c)): field.poly(c) for c in numerators}.values():
@@ -111,13 +131,52 @@ class Assumptions:
 
     def special(self) -> list[sympy.Basic]:
         """All that special values of the parameters and functions could break, as expressions."""
-        return list(dict.fromkeys([*map(express_vanishing, self.special_factors()), *self.conditions()]))
+        short = Assumptions(self.field)
+        self._expand()
+        short.pivots += map(self._shortened, self.pivots)
+        return list(dict.fromkeys([*map(express_vanishing, short.special_factors()), *self.conditions()]))
+
+    def _shortened(self, c: Scalar) -> Scalar:
+        """A long polynomial is not zero if its simplest coefficient is not."""
+        field, c = self.field, numerator(c)
+        if size(c) <= _READABLE or not support_of(c) & field.given:
+            return c
+        plain = _plain_variables(field, support_of(c))
+        return min(by_monomials(c, plain).values(), key=lambda part: (size(part), support_of(part).bit_count()))
 
     def conditions(self) -> list[sympy.Basic]:
         """The assumptions that are not pivots: Wronskians, without those that a larger one implies, and signs."""
         sets = {w: (set(w.args[0]), w.args[1]) for w in self.wronskians}
         needed = [w for w, (f, v) in sets.items() if not any(f < g and v == u for g, u in sets.values())]
         return needed + [sympy.Gt(express(c), 0, evaluate=False) for c in self.positive]
+
+
+def _plain_variables(field: Field, mask: int) -> int:
+    """The variables among some generators that stand in none of their kernels."""
+    return mask & field.variables & ~field.symbols_of(*(field.element(g) for g in bits(mask & field.kernels)))
+
+
+def _regularity(field: Field, rows: list[Row]) -> Scalar:
+    """A polynomial that vanishes identically wherever the determinant does.
+
+    The determinant itself can have millions of terms, so we take it at a few points: one more than
+    there are parameters, which leaves no accidental common zero.
+    """
+    mask = 0
+    for c in (c for row in rows for c in row.values()):
+        mask |= support_of(c)
+    plain = list(bits(_plain_variables(field, mask)))
+    if not plain or not mask & field.given:
+        return determinant(rows) if mask & field.given else ONE
+    draw, samples = random.Random(0), list[Scalar]()
+    for attempt in count():
+        point: dict[int, Scalar] = {v: fmpq(draw.randint(-5 - attempt, 5 + attempt)) for v in plain}
+        value = determinant([{k: b for k, c in row.items() if (b := field.replace(c, point))} for row in rows])
+        if value and (value := value / rational_content([value])) not in samples:
+            samples.append(value)
+        if samples and (attempt > 20 or len(samples) > min((mask & field.given).bit_count(), 4)):
+            break
+    return total([value * field.element(plain[0]) ** k for k, value in enumerate(samples)])
 
 
 def split(field: Field, row: Mapping[K, Scalar], symbols: int, assumptions: Assumptions) -> list[dict[K, Scalar]]:
@@ -239,8 +298,5 @@ def _wronskian_is_nonzero(field: Field, monomials: Sequence[Monomial], symbols: 
             pending += [{j: d for j, c in row.items() if (d := field.diff(c, s))} for s in bits(symbols)]
     if len(echelon) < len(monomials):
         return False
-    determinant = echelon.pivots[0]
-    for pivot in echelon.pivots[1:]:
-        determinant = determinant * pivot
-    assumptions.nonzero(determinant)
+    assumptions.nonzero(product(echelon.pivots))
     return True

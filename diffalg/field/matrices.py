@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from flint import fmpq
 
@@ -152,6 +152,33 @@ def rank(rows: Iterable[Mapping[Any, Scalar]]) -> int:
     for row in rows:
         echelon.add(row)
     return len(echelon)
+
+
+def determinant(rows: Sequence[Mapping[Any, Scalar]]) -> Scalar:
+    """The determinant of a square matrix of polynomials, up to its sign, without fractions (Bareiss)."""
+    matrix, previous = [dict(row) for row in rows], cast(Scalar, ONE)
+    while matrix:
+        checkpoint()
+        if not all(matrix):
+            return ZERO
+        i, column = min(
+            ((i, k) for i, row in enumerate(matrix) for k in row), key=lambda at: size(matrix[at[0]][at[1]])
+        )
+        top = matrix.pop(i)
+        pivot = top.pop(column)
+        for j, row in enumerate(matrix):
+            c, row = row.pop(column, ZERO), scaled(row, pivot)
+            if c:
+                add_multiple(row, -c, top)
+            matrix[j] = {k: _exact_quotient(b, previous) for k, b in row.items()}
+        previous = pivot
+    return previous
+
+
+def _exact_quotient(a: Scalar, b: Scalar) -> Scalar:
+    if isinstance(a, Element) and isinstance(b, Element) and not b.support & b.field.algebraic:
+        return polynomial(a.field, a.parts()[0] / b.parts()[0], a.mask)
+    return a / b
 
 
 def relations(rows: Sequence[Mapping[Any, Scalar]]) -> list[dict[int, Scalar]]:

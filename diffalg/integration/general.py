@@ -39,6 +39,7 @@ def _integrate(state: State) -> tuple[State, bool]:
     order: list[Callable[[State], State | None]] = [
         steps.polynomials,
         steps.eliminate_free,
+        steps.exact_for_elimination,
         odes.low_order,
         steps.separate,
         steps.absorb,

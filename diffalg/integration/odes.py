@@ -123,7 +123,7 @@ def _by_normal_form(field: Field, operator: Operator, x: int) -> list[Scalar] | 
     if rate and (_is_constant(field, normal, x) or not is_rational(field, operator, x)):
         found = _solve(field, normal, x)
     elif n == 2:
-        found = special_solutions(field, -normal[0], x) or _by_symmetric_square(field, -normal[0], x)
+        found = _by_symmetric_square(field, -normal[0], x) or special_solutions(field, -normal[0], x)
     elif n == 3 and 2 * normal[0] == field.diff(normal[1], x):
         if pair := fundamental_system(field, [normal[1] / 4, ZERO, ONE], x):
             found = [pair[0] * pair[0], pair[0] * pair[1], pair[1] * pair[1]]

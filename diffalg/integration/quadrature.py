@@ -28,7 +28,7 @@ from diffalg.field.constants import imaginary_unit, pi
 from diffalg.field.elementary import HALF, any_root, conjugate, looks_negative
 from diffalg.field.functions import Primitive, integral, special
 from diffalg.field.generators import Exponential
-from diffalg.integration.ansatz import by_shape, candidates, combination, combine, moving_factors
+from diffalg.integration.ansatz import by_shape, candidates, combination, combine, moving_factors, shape_generators
 from diffalg.integration.charts import charts, is_rational
 from diffalg.limits import checkpoint
 
@@ -72,7 +72,10 @@ def _closed_form(field: Field, f: Scalar, x: int) -> Scalar | None:
             if not field.symbols_of(moved) >> x & 1 and (inner := _by_ansatz(field, moved, chart.t)) is not None:
                 value = chart.back(inner)
                 break
-    return value if value is not None and field.diff(value, x) == f else None
+    if value is None:
+        return None
+    # The constant of integration may have made a real antiderivative complex.
+    return next((c for c in [(value + conjugate(field, value)) / 2, value] if field.diff(c, x) == f), None)
 
 
 def _by_ansatz(field: Field, f: Scalar, x: int) -> Scalar | None:
@@ -80,7 +83,7 @@ def _by_ansatz(field: Field, f: Scalar, x: int) -> Scalar | None:
     terms = candidates(field, f, 1 << x, 1, 1)
     slopes = [field.diff(term, x) for term in terms]
     makers: list[Callable[[], Scalar]] = []
-    for extensions in (_logarithms, _other_extensions):
+    for extensions in (_logarithms, _other_extensions, _by_parts):
         for slope, make in extensions(field, f, x):
             slopes.append(slope)
             makers.append(make)
@@ -90,6 +93,20 @@ def _by_ansatz(field: Field, f: Scalar, x: int) -> Scalar | None:
                 found, [*terms, *(make() if len(terms) + j in found else ZERO for j, make in enumerate(makers))]
             )
     return None
+
+
+def _by_parts(field: Field, f: Scalar, x: int) -> Iterator[Extension]:
+    """The terms that a kernel such as erf or asin brings in, whose derivative has another shape."""
+    moving = field.dependents(1 << x)
+    for g in bits(support_of(f) & moving & field.kernels):
+        rate = field.partial(g, x) / field.element(g)
+        if support_of(rate) >> g & 1 and shape_generators(field, rate, moving):
+            for term in [*candidates(field, f / rate, 1 << x, 1, 1), *candidates(field, f * rate, 1 << x, 2, 0)]:
+                yield field.diff(term, x), partial(_itself, term)
+
+
+def _itself(c: Scalar) -> Scalar:
+    return c
 
 
 def _poles(field: Field, f: Scalar, x: int) -> list[Scalar]:
@@ -116,7 +133,7 @@ def _logarithms(field: Field, f: Scalar, x: int) -> Iterator[Extension]:
     poles = _poles(field, f, x)
     for angle in {g.index: g for p in poles if (g := _angle_in(field, p, x))}.values():
         argument = angle.arguments[0]
-        yield field.diff(argument, x), lambda argument=argument: argument  # type: ignore[misc]
+        yield field.diff(argument, x), partial(_itself, argument)
         cosine, sine = elementary.cos_sin(field, argument / imaginary_unit(field))
         yield from (_logarithm(field, c, x) for c in (sine, cosine))
     for p in poles:
@@ -146,7 +163,12 @@ def _other_extensions(field: Field, f: Scalar, x: int) -> Iterator[Extension]:
 
 
 def _exponential_integral(field: Field, shape: Scalar, z: Scalar) -> Scalar:
-    return shape / elementary.exp(field, z) * special(field, sympy.Ei, [z])
+    scale = shape / elementary.exp(field, z)
+    if conjugate(field, z) != -z:
+        return scale * special(field, sympy.Ei, [z])
+    w = z / imaginary_unit(field)
+    cosine = special(field, sympy.Ci, [-w if looks_negative(w) else w])
+    return scale * (cosine + imaginary_unit(field) * special(field, sympy.Si, [w]))
 
 
 def _polynomial_degree(field: Field, c: Scalar, x: int) -> int | None:

@@ -83,7 +83,8 @@ def eliminate_free(state: State) -> State | None:
 def eliminate(state: State) -> State | None:
     """Turn a small system into fewer equations of higher order. A large one, such as Dirac's, reads better whole."""
     for unknowns, equations in state.blocks:
-        for form in equations if len(unknowns) <= 3 else []:
+        ordinary = all(state.arguments(key).bit_count() == 1 for key in unknowns)
+        for form in equations if len(unknowns) <= 3 and (ordinary or len(equations) >= len(unknowns)) else []:
             for key in _solvable(state, form):
                 return state.after({key: _solved_for(form, key)})
     return None
@@ -193,6 +194,17 @@ def _multiples(state: State, form: Form, v: int) -> Iterator[Form]:
             factor = exp_of_integral(state.field, form.get(top - derivatives.steps[v], 0 * ONE) / form[top], x)
             if is_closed_form(state.field, [factor]):
                 yield scaled(form, factor / form[top])
+
+
+def exact_for_elimination(state: State) -> State | None:
+    """2*c_x = b_xx gives c without a quadrature, which might fail once b is known."""
+    for form in state.equations:
+        variables = state.variables_of(form)
+        for v in bits(variables) if len(state.unknowns_in([form])) > 1 else []:
+            integral, rest = _by_parts(state, form, v)
+            if not rest and any(_solvable(state, integral)):
+                return state.after({}, [integral | state.new(variables & ~(1 << v))])
+    return None
 
 
 def exact(state: State) -> State | None:

@@ -21,12 +21,15 @@ from diffalg.errors import InconsistentError
 from diffalg.field import ONE, Assumptions, Element, Scalar, bits, mask_of, split
 from diffalg.field.matrices import add_multiple, scaled
 from diffalg.involution.basis import LinearBasis
+from diffalg.involution.rigidity import independent_consequences
+from diffalg.involution.staircase import Staircase
 from diffalg.jets import CONSTANT, UNKNOWN, Derivatives, Form
 from diffalg.limits import checkpoint
 
 NUMBERS, CONSTANTS, FUNCTIONS, SPECIAL = range(4)  # how hard an equation is
 
-_LONG = 12  # terms
+_LONG = 12  # terms of a form
+_HUGE = 300  # terms of all its coefficients
 
 Priority = tuple[int, int, int]
 
@@ -51,6 +54,7 @@ class Completion:
         self._serial = count()
         self._integrable: dict[int, None] = {}
         self._fallen: list[Form] = []
+        self._may_be_rigid = True
         self._level = (NUMBERS, 0)
 
     def run(self, equations: Iterable[Form]) -> LinearBasis:
@@ -130,6 +134,8 @@ class Completion:
         ):
             heapq.heappush(self._queue, (priority, next(self._serial), form))
             return
+        if priority[2] > _HUGE and priority[0] >= FUNCTIONS and self._is_rigid(form):
+            return
         leader = max(form)
         pivot = form[leader]
         self.assumptions.nonzero(pivot)
@@ -137,6 +143,22 @@ class Completion:
             raise no_solution(self.assumptions)
         value = {key: c for key, c in form.items() if key != leader}
         self._add_rule(leader, scaled(value, -1 / pivot) if value else value)
+
+    def _is_rigid(self, form: Form) -> bool:
+        """Finish at once if this equation and its derivatives force every parametric derivative to vanish."""
+        staircase = Staircase(self.derivatives, self.basis.rules)
+        if not self._may_be_rigid or staircase.dimension is None:
+            return False
+        waiting = [item for _, _, item in self._queue if isinstance(item, dict)]
+        if any(CONSTANT in other for other in [*waiting, *self._fallen, *self.basis.rules.values()]):
+            return False
+        rows = independent_consequences(self.basis, [form, *map(self.basis.reduce, waiting)], staircase.dimension)
+        self._may_be_rigid = len(rows) == staircase.dimension
+        if self._may_be_rigid:
+            self.assumptions.matrices.append(rows)
+            self.basis = LinearBasis.of(self.derivatives, {key: {} for key in self.derivatives.unknowns})
+            self._queue, self._fallen = [], []
+        return self._may_be_rigid
 
     def _add_rule(self, leader: int, value: Form) -> None:
         derivatives, basis = self.derivatives, self.basis
