@@ -57,18 +57,23 @@ class Family(Printable):
         return self.field.latex() + where
 
 
-class Symmetries(Case):
-    """A Lie algebra of symmetries: the span of `generators`, plus `families`.
+class Determined(Case):
+    """The solutions of a determining system, whatever they stand for: symmetries, or multipliers."""
 
-    The dimension comes from the involutive form of the determining system. Nothing is integrated
-    until generators are asked for. `X in s` tells whether a field, or its text, belongs.
-    """
-
-    def __init__(self, determining: Determining, labels: Sequence[sympy.Symbol], budget: Budget, kind: str) -> None:
+    def __init__(self, determining: Determining, budget: Budget, kind: str) -> None:
         self._determining = determining
-        self._labels = labels  # the coordinate that each of the first unknown functions moves
         self._budget = budget
         self._kind = kind
+
+    def __contains__(self, member: object) -> bool:
+        raise NotImplementedError
+
+    def _explicit(self) -> list[Any]:
+        """The basis, and the general member of each family without constraints."""
+        raise NotImplementedError
+
+    def _answer_json(self) -> dict[str, Any]:
+        raise NotImplementedError
 
     @property
     def system(self) -> System:
@@ -88,14 +93,131 @@ class Symmetries(Case):
             return InvolutiveSystem(self._determining.as_system([]), self._determining.completed, self._budget)
 
     @property
-    def infinitesimals(self) -> VectorField:
-        """The general field, whose coefficients are the unknowns of the determining system."""
-        return VectorField._of(zip(self._labels, self._determining.space.dependent))
-
-    @property
     def dimension(self) -> Any:
         """The exact dimension for generic parameters: an `int`, or `sympy.oo`."""
         return self.involutive.dimension
+
+    @cached_property
+    def is_complete(self) -> bool:
+        """Whether the answer satisfies the symmetry condition and fills the involutive system's solution space."""
+        with self._budget.running():
+            return self._determining.is_verified and self._determining.solution.fills
+
+    @cached_property
+    def _assumptions(self) -> tuple[sympy.Basic, ...]:
+        with self._budget.running():
+            found = self._determining.nonzero(self._validity())
+        # Within a table, the conditions of the case say all that is assumed of the split names.
+        split = () if self._region is None else self._region.split
+        return tuple(
+            a for a in found if not any(getattr(node, "name", None) in split for node in sympy.preorder_traversal(a))
+        )
+
+    @property
+    def assumptions(self) -> list[sympy.Basic]:
+        """The expressions that must not vanish for the answer to hold, and any sign assumed, as an inequality."""
+        return list(self._assumptions)
+
+    @cached_property
+    def _forms(self) -> tuple[Solution, ...]:
+        region = self._region
+        if region is None or not any(isinstance(c, sympy.Eq) and c.has(AppliedUndef) for c in region.conditions):
+            return ()
+        with self._budget.running():
+            return tuple(solved_conditions(region))
+
+    @property
+    def forms(self) -> list[Solution]:
+        """In a case that puts equations on an arbitrary function: the solutions of those, such as K = C1*exp(C2*u)."""
+        return list(self._forms)
+
+    def _solved_forms(self) -> tuple[Solution, ...]:
+        return () if any(form.constraints for form in self._forms) else self._forms
+
+    def _pivots(self) -> Assumptions:
+        return self._determining.completed.assumptions
+
+    def _validity(self) -> Assumptions:
+        return self._determining.solution.validity()
+
+    def _growth(self) -> tuple[int, int]:
+        return self._determining.completed.growth
+
+    def _specialises_to(self, other: Determined) -> bool:
+        mine, theirs = self._determining.completed, other._determining.completed
+        if mine.growth != theirs.growth:
+            return False
+        if mine.dimension is None and any(mine.hilbert(k) != theirs.hilbert(k) for k in range(2, 5)):
+            return False
+        try:
+            return all(member in other for member in self._explicit())
+        except InputError:
+            return False  # a generator is undefined there
+
+    def _size(self) -> str:
+        completed = self._determining.completed
+        return describe_size(completed.dimension, completed.growth)
+
+    def _heading(self) -> str:
+        return f"{self._kind}, {self._size()}"
+
+    def _verdict(self) -> str:
+        if not self.is_complete:
+            return "Not shown to be complete: do not rely on this list."
+        if not self.dimension:
+            return "The list is complete: the determining system has only the zero solution."
+        return "The list is complete: it is verified, and fills the solution space of the determining system."
+
+    def _listing(self) -> list[str]:
+        return [f"{'or' if k else 'for'} {form}" for k, form in enumerate(self._solved_forms())]
+
+    def _latex_listing(self) -> list[str]:
+        return [form.latex() for form in self._solved_forms()]
+
+    def __str__(self) -> str:
+        lines = [f"Read as: {self.system.describe()}", *(f"  {line}" for line in str(self.system).split("\n")[:12])]
+        if (more := len(self.system.equations) + len(self.system.nonzero) - 12) > 0:
+            lines.append(f"  and {more} more")
+        lines += [*self._case_line(text), self._heading(), *(f"  {line}" for line in self._listing())]
+        if self._assumptions:
+            lines.append(f"Assuming {', '.join(_abridged(as_condition(a)) for a in self._assumptions)}")
+        return "\n".join([*lines, self._verdict()])
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with expressions as text that the reader takes back."""
+        return {
+            "system": self.system.to_json(),
+            "conditions": [text(c) for c in self.conditions],
+            "forms": [form.to_json() for form in self._forms],
+            "dimension": dimension_json(self.dimension),
+            **self._answer_json(),
+            "assumptions": [text(a) for a in self._assumptions],
+            "is_complete": self.is_complete,
+        }
+
+    def latex(self) -> str:
+        lines = [rf"\text{{{latex_text(line)}}}" for line in (f"Read as: {self.system.describe()}", self._heading())]
+        lines += [*map(latex, self.conditions), *self._latex_listing()]
+        if self._assumptions:
+            lines.append(r"\text{Assuming } " + r",\ ".join(latex(as_condition(a)) for a in self._assumptions))
+        return latex_lines([*lines, rf"\text{{{latex_text(self._verdict())}}}"])
+
+
+class Symmetries(Determined):
+    """A Lie algebra of symmetries: the span of `generators`, plus `families`.
+
+    The dimension comes from the involutive form of the determining system. Nothing is integrated
+    until generators are asked for. `X in s` tells whether a field, or its text, belongs.
+    """
+
+    def __init__(self, determining: Determining, labels: Sequence[sympy.Symbol], budget: Budget, kind: str) -> None:
+        super().__init__(determining, budget, kind)
+        self._labels = labels  # the coordinate that each of the first unknown functions moves
+
+    @property
+    def infinitesimals(self) -> VectorField:
+        """The general field, whose coefficients are the unknowns of the determining system."""
+        return VectorField._of(zip(self._labels, self._determining.space.dependent))
 
     @cached_property
     def algebra(self) -> LieAlgebra:
@@ -148,43 +270,6 @@ class Symmetries(Case):
         """The parts with arbitrary functions, or with functions whose equations have no closed solution."""
         return list(self._families)
 
-    @cached_property
-    def is_complete(self) -> bool:
-        """Whether the answer satisfies the symmetry condition and fills the involutive system's solution space."""
-        with self._budget.running():
-            return self._determining.is_verified and self._determining.solution.fills
-
-    @cached_property
-    def _assumptions(self) -> tuple[sympy.Basic, ...]:
-        with self._budget.running():
-            found = self._determining.nonzero(self._validity())
-        # Within a table, the conditions of the case say all that is assumed of the split names.
-        split = () if self._region is None else self._region.split
-        return tuple(
-            a for a in found if not any(getattr(node, "name", None) in split for node in sympy.preorder_traversal(a))
-        )
-
-    @property
-    def assumptions(self) -> list[sympy.Basic]:
-        """The expressions that must not vanish for the answer to hold, and any sign assumed, as an inequality."""
-        return list(self._assumptions)
-
-    @cached_property
-    def _forms(self) -> tuple[Solution, ...]:
-        region = self._region
-        if region is None or not any(isinstance(c, sympy.Eq) and c.has(AppliedUndef) for c in region.conditions):
-            return ()
-        with self._budget.running():
-            return tuple(solved_conditions(region))
-
-    @property
-    def forms(self) -> list[Solution]:
-        """In a case that puts equations on an arbitrary function: the solutions of those, such as K = C1*exp(C2*u)."""
-        return list(self._forms)
-
-    def _solved_forms(self) -> tuple[Solution, ...]:
-        return () if any(form.constraints for form in self._forms) else self._forms
-
     def __contains__(self, field: object) -> bool:
         determining, system = self._determining, self.system
         with self._budget.running():
@@ -212,77 +297,22 @@ class Symmetries(Case):
         found._region = self._region
         return found
 
-    def _pivots(self) -> Assumptions:
-        return self._determining.completed.assumptions
-
-    def _validity(self) -> Assumptions:
-        return self._determining.solution.validity()
-
-    def _growth(self) -> tuple[int, int]:
-        return self._determining.completed.growth
-
-    def _specialises_to(self, other: Symmetries) -> bool:
-        mine, theirs = self._determining.completed, other._determining.completed
-        if mine.growth != theirs.growth:
-            return False
-        if mine.dimension is None and any(mine.hilbert(k) != theirs.hilbert(k) for k in range(2, 5)):
-            return False
-        free = (family.field for family in self._families if not family.constraints)
-        try:
-            return all(field in other for field in [*self._generators, *free])
-        except InputError:
-            return False  # a generator is undefined there
-
-    def _size(self) -> str:
-        completed = self._determining.completed
-        return describe_size(completed.dimension, completed.growth)
-
-    def _heading(self) -> str:
-        return f"{self._kind}, {self._size()}"
-
-    def _verdict(self) -> str:
-        if not self.is_complete:
-            return "Not shown to be complete: do not rely on this list."
-        if not self.dimension:
-            return "The list is complete: the determining system has only the zero solution."
-        return "The list is complete: it is verified, and fills the solution space of the determining system."
+    def _explicit(self) -> list[Any]:
+        return [*self._generators, *(family.field for family in self._families if not family.constraints)]
 
     def _listing(self) -> list[str]:
-        forms = (f"{'or' if k else 'for'} {form}" for k, form in enumerate(self._solved_forms()))
-        return [*forms, *(f"X{i} = {field}" for i, field in enumerate(self._generators, 1)), *map(str, self._families)]
+        lines = [f"X{i} = {field}" for i, field in enumerate(self._generators, 1)]
+        return [*super()._listing(), *lines, *map(str, self._families)]
 
     def _latex_listing(self) -> list[str]:
         lines = [f"X_{{{i}}} = {field.latex()}" for i, field in enumerate(self._generators, 1)]
-        return [form.latex() for form in self._solved_forms()] + lines + [family.latex() for family in self._families]
+        return [*super()._latex_listing(), *lines, *(family.latex() for family in self._families)]
 
-    def __str__(self) -> str:
-        lines = [f"Read as: {self.system.describe()}", *(f"  {line}" for line in str(self.system).split("\n")[:12])]
-        if (more := len(self.system.equations) + len(self.system.nonzero) - 12) > 0:
-            lines.append(f"  and {more} more")
-        lines += [*self._case_line(text), self._heading(), *(f"  {line}" for line in self._listing())]
-        if self._assumptions:
-            lines.append(f"Assuming {', '.join(_abridged(as_condition(a)) for a in self._assumptions)}")
-        return "\n".join([*lines, self._verdict()])
-
-    def to_json(self) -> dict[str, Any]:
-        """Plain data, with expressions as text that the reader takes back."""
+    def _answer_json(self) -> dict[str, Any]:
         return {
-            "system": self.system.to_json(),
-            "conditions": [text(c) for c in self.conditions],
-            "forms": [form.to_json() for form in self._forms],
-            "dimension": dimension_json(self.dimension),
             "generators": [str(field) for field in self._generators],
             "families": [family.to_json() for family in self._families],
-            "assumptions": [text(a) for a in self._assumptions],
-            "is_complete": self.is_complete,
         }
-
-    def latex(self) -> str:
-        lines = [rf"\text{{{latex_text(line)}}}" for line in (f"Read as: {self.system.describe()}", self._heading())]
-        lines += [*map(latex, self.conditions), *self._latex_listing()]
-        if self._assumptions:
-            lines.append(r"\text{Assuming } " + r",\ ".join(latex(as_condition(a)) for a in self._assumptions))
-        return latex_lines([*lines, rf"\text{{{latex_text(self._verdict())}}}"])
 
 
 def _abridged(condition: sympy.Basic) -> str:
