@@ -5,20 +5,52 @@ The names below are the public interface. Submodules are internal, and may chang
 
 from symmetry.algebra import LieAlgebra
 from symmetry.classification import classify
+from symmetry.conservation import (
+    ConservationLaw,
+    ConservationLaws,
+    Current,
+    NoetherFamily,
+    NoetherSymmetries,
+    conservation_laws,
+    euler_lagrange,
+    noether,
+    noether_current,
+)
 from symmetry.fields import VectorField
 from symmetry.generalized import GeneralizedSymmetries, contact_symmetries, generalized_symmetries
 from symmetry.point import is_symmetry, lie_symmetries
+from symmetry.potential import (
+    PotentialAlgebra,
+    PotentialSymmetries,
+    PotentialSystem,
+    potential_symmetries,
+    potential_systems,
+)
 from symmetry.results import Family, Symmetries
 
 __all__ = [
+    "ConservationLaw",
+    "ConservationLaws",
+    "Current",
     "Family",
     "GeneralizedSymmetries",
     "LieAlgebra",
+    "NoetherFamily",
+    "NoetherSymmetries",
+    "PotentialAlgebra",
+    "PotentialSymmetries",
+    "PotentialSystem",
     "Symmetries",
     "VectorField",
     "classify",
+    "conservation_laws",
     "contact_symmetries",
+    "euler_lagrange",
     "generalized_symmetries",
     "is_symmetry",
     "lie_symmetries",
+    "noether",
+    "noether_current",
+    "potential_symmetries",
+    "potential_systems",
 ]

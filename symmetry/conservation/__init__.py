@@ -1,0 +1,18 @@
+"""Conservation laws: from the symmetries of a Lagrangian, or from multipliers."""
+
+from symmetry.conservation.currents import Current
+from symmetry.conservation.lagrangians import euler_lagrange
+from symmetry.conservation.laws import ConservationLaw, ConservationLaws, conservation_laws
+from symmetry.conservation.variational import NoetherFamily, NoetherSymmetries, noether, noether_current
+
+__all__ = [
+    "ConservationLaw",
+    "ConservationLaws",
+    "Current",
+    "NoetherFamily",
+    "NoetherSymmetries",
+    "conservation_laws",
+    "euler_lagrange",
+    "noether",
+    "noether_current",
+]

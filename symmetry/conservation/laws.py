@@ -1,0 +1,305 @@
+"""Conservation laws without a Lagrangian, by the method of multipliers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import sympy
+
+from diffalg.errors import InputError
+from diffalg.field import Assumptions, express
+from diffalg.involution import whole_number
+from diffalg.jets import Derivatives, Ranking
+from diffalg.limits import Budget, Progress
+from diffalg.notation import (
+    Printable,
+    System,
+    as_system,
+    jet_space,
+    latex,
+    read_expressions,
+    text,
+)
+from diffalg.splitting import MakeField, generic_or_cases
+from symmetry.conservation.currents import Current, generic_field, multiplier_current, with_divisors
+from symmetry.conservation.multipliers import MultiplierCondition, read_coordinates, solved_form
+from symmetry.determining import Determining, ansatz_equations
+from symmetry.determining.point import on_all_variables
+from symmetry.results import Determined
+
+__all__ = ["ConservationLaw", "ConservationLaws", "conservation_laws"]
+
+Multiplier = tuple[sympy.Expr, ...]
+
+
+def read_multiplier(system: System, multiplier: Any) -> Multiplier:
+    """One expression for each equation, from a list, or from text such as "u" or "(v, u)"."""
+    found = tuple(map(system.with_functions, read_expressions(multiplier, system.roles)))
+    if len(found) != len(system.equations):
+        count = len(system.equations)
+        raise InputError(f"a multiplier has one expression for each equation: {count}, and this has {len(found)}")
+    return found
+
+
+@dataclass(frozen=True, repr=False)
+class ConservationLaw(Printable):
+    """Div(`current`) = sum(`multiplier`[i] * (left side - right side of equation i)), identically."""
+
+    multiplier: Multiplier
+    current: Current
+    _system: System
+
+    @property
+    def functions(self) -> list[sympy.Expr]:
+        """The arbitrary functions of a family."""
+        return self.current.functions
+
+    @property
+    def constraints(self) -> list[sympy.Eq]:
+        """The equations that those functions satisfy."""
+        return self.current.constraints
+
+    def _shown(self, printer: Any) -> list[str]:
+        return [printer(self._system.with_symbols(c)) for c in self.multiplier]
+
+    def _label(self) -> str:
+        shown = ", ".join(self._shown(text))
+        return shown if len(self.multiplier) == 1 else f"({shown})"
+
+    def __str__(self) -> str:
+        lines = self.current._lines("I" if len(self.current) == 1 else "J")
+        return "\n    ".join([f"multiplier {self._label()}", *lines])
+
+    def latex(self) -> str:
+        shown = r",\ ".join(self._shown(latex))
+        shown = shown if len(self.multiplier) == 1 else rf"\left({shown}\right)"
+        return rf"\Lambda = {shown}:\quad {self.current.latex()}"
+
+    def to_json(self) -> dict[str, Any]:
+        return {"multiplier": self._shown(text), "current": self.current.to_json()}
+
+
+class ConservationLaws(Determined):
+    """All multipliers that depend on `depends_on`, each with its current.
+
+    The dimension comes from the involutive form of the determining system, with nothing integrated.
+    `m in laws` tells whether a multiplier, or its text, belongs.
+    """
+
+    @property
+    def _condition(self) -> MultiplierCondition:
+        assert isinstance(self._determining.condition, MultiplierCondition)
+        return self._determining.condition
+
+    @property
+    def depends_on(self) -> list[sympy.Symbol]:
+        """The arguments of the multipliers. All derivatives among them are parametric."""
+        return list(self._condition.arguments)
+
+    @property
+    def is_normal(self) -> bool:
+        """Whether no differential identity links the equations. Then only the zero multiplier gives a trivial law."""
+        return self._condition.form.is_normal
+
+    @property
+    def is_kovalevskaya(self) -> bool:
+        """Whether the system has Cauchy-Kovalevskaya form. Then every law has one such multiplier, of some order."""
+        return self._condition.form.variable is not None
+
+    def _multiplier(self, values: Mapping[int, sympy.Expr]) -> Multiplier:
+        system = self.system
+        return tuple(system.with_functions(values.get(i, sympy.S.Zero)) for i in range(len(system.equations)))
+
+    @cached_property
+    def _basis(self) -> tuple[Multiplier, ...]:
+        with self._budget.running():
+            vectors = self._determining.solution.vectors
+            return tuple(self._multiplier({i: express(c) for i, c in vector.items()}) for vector in vectors)
+
+    @cached_property
+    def _members(self) -> tuple[tuple[Multiplier, Sequence[sympy.Expr], Sequence[sympy.Eq]], ...]:
+        with self._budget.running():
+            parts = self._determining.solution.parts
+            families = ((self._multiplier(part.values), part.functions, part.constraints) for part in parts)
+            return (*((multiplier, (), ()) for multiplier in self._basis), *families)
+
+    @property
+    def multipliers(self) -> list[Multiplier]:
+        """A basis, simplest first, then the general member of each family. Each has one entry for each equation."""
+        return [multiplier for multiplier, _, _ in self._members]
+
+    @cached_property
+    def _laws(self) -> tuple[ConservationLaw, ...]:
+        system, make_field = self.system, self._condition.make_field
+        with self._budget.running():
+            return tuple(
+                ConservationLaw(multiplier, multiplier_current(system, multiplier, make_field, *rest), system)
+                for multiplier, *rest in self._members
+            )
+
+    @property
+    def laws(self) -> list[ConservationLaw]:
+        """Each of `multipliers` with its current."""
+        return list(self._laws)
+
+    @property
+    def currents(self) -> list[Current]:
+        """The current of each of `multipliers`."""
+        return [law.current for law in self._laws]
+
+    @property
+    def families(self) -> list[ConservationLaw]:
+        """The laws with arbitrary functions, or with functions whose equations have no closed solution."""
+        return list(self._laws[len(self._basis) :])
+
+    def current(self, multiplier: Any) -> Current:
+        """The current of any multiplier, of any order. An `InputError` says why there is none."""
+        with self._budget.running():
+            return multiplier_current(self.system, read_multiplier(self.system, multiplier), self._condition.make_field)
+
+    def __contains__(self, multiplier: object) -> bool:
+        rewriting = self._condition.form.component.rewriting
+        with self._budget.running():
+            values = (rewriting.space.scalar(c) for c in read_multiplier(self.system, multiplier))
+            return self._determining.admits([rewriting.remainder(rewriting.normal_scalar(c)) for c in values])
+
+    def with_ansatz(self, ansatz: Any) -> ConservationLaws:
+        """The multipliers of a given form: a polynomial degree, or expressions with new constants and functions.
+
+        >>> conservation_laws("u_t = u_xx", order=0).with_ansatz("a*x^2 + b(t)").multipliers
+        [(1,), (-2*t + x**2,)]
+        """
+        determining, space = self._determining, self._determining.space
+        labels = [sympy.Symbol(f.name) for f in space.dependent]
+        with self._budget.running():
+            if not isinstance(ansatz, Integral | Mapping):
+                ansatz = dict(zip(labels, read_multiplier(self.system, ansatz)))
+            assumptions = Assumptions(space.field)
+            equations = ansatz_equations(ansatz, self.system, space, labels, assumptions)
+        kind = self._kind.removesuffix(_WITHIN) + _WITHIN
+        found = ConservationLaws(determining.restricted(equations, assumptions), self._budget, kind)
+        found._region = self._region
+        return found
+
+    def _validity(self) -> Assumptions:
+        return with_divisors(super()._validity(), lambda: self.currents)
+
+    def _explicit(self) -> list[Any]:
+        return [multiplier for multiplier, _, constraints in self._members if not constraints]
+
+    def _specialises_to(self, other: Any) -> bool:
+        same = self.depends_on == other.depends_on and self._correspondence() == other._correspondence()
+        return same and super()._specialises_to(other)
+
+    def _correspondence(self) -> str:
+        form = self._condition.form
+        if form.variable is not None:
+            return (
+                f"The system has Cauchy-Kovalevskaya form in {form.variable}, so these multipliers "
+                "and their conservation laws correspond one to one."
+            )
+        if form.is_normal:
+            return (
+                "These laws are independent and not trivial. The system has no Cauchy-Kovalevskaya form, "
+                "so there may be others whose multipliers must hold principal derivatives."
+            )
+        return (
+            "The system is not normal: differential identities link its equations. The dimension counts "
+            "multipliers, some of which may give trivial laws, and there may be laws that none of them gives."
+        )
+
+    def _verdict(self) -> str:
+        return f"{super()._verdict()}\n{self._correspondence()}"
+
+    def _listing(self) -> list[str]:
+        lines = [line for law in self._laws for line in str(law).split("\n")]
+        return [
+            *super()._listing(),
+            *lines,
+            *([self._correspondence()] if self._region and not self.is_kovalevskaya else []),
+        ]
+
+    def _latex_listing(self) -> list[str]:
+        return [*super()._latex_listing(), *(law.latex() for law in self._laws)]
+
+    def _answer_json(self) -> dict[str, Any]:
+        return {
+            "depends_on": [x.name for x in self.depends_on],
+            "laws": [law.to_json() for law in self._laws],
+            "is_normal": self.is_normal,
+            "is_kovalevskaya": self.is_kovalevskaya,
+        }
+
+
+_WITHIN = " within the ansatz"
+
+
+def _usual_order(system: System) -> int:
+    space = jet_space(system)
+    orders = (Derivatives.order(key) for equation in system.equations for key in space.keys_in(equation).values())
+    return min(max(max(orders, default=0) - 1, 0), 2)
+
+
+def find_laws(
+    system: System,
+    order: int,
+    budget: Budget,
+    make_field: MakeField,
+    wanted: Sequence[sympy.Expr] = (),
+    ranking: Ranking | None = None,
+) -> ConservationLaws:
+    """The laws, with nothing completed or integrated yet."""
+    condition = MultiplierCondition(system, solved_form(system, ranking, wanted, make_field), order, wanted, make_field)
+    kind = f"Multipliers that depend on {', '.join(x.name for x in condition.arguments)}"
+    return ConservationLaws(Determining.of(condition), budget, kind)
+
+
+def conservation_laws(
+    eqs: Any,
+    order: int | None = None,
+    *,
+    depends_on: Any = None,
+    ranking: Ranking | None = None,
+    dependent: Any = None,
+    independent: Any = None,
+    nonzero: Any = None,
+    complex: Any = None,
+    ansatz: Any = None,
+    split: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> Any:
+    """All conservation laws whose multipliers have at most this order, or depend on the listed coordinates alone.
+
+    The order is by default one less than that of the system, and at most 2. For an evolution
+    equation it counts spatial derivatives. A `ranking` overrides our choice of the derivatives that
+    the equations are solved for. The result is a `ConservationLaws`; with `split`, `Cases` of them.
+
+    >>> laws = conservation_laws("u_t + 6*u*u_x + u_xxx = 0", order=2)
+    >>> laws.dimension
+    4
+    >>> print(laws.laws[1])
+    multiplier u
+        J[t] = u^2/2
+        J[x] = 2*u^3 + u*u_xx - u_x^2/2
+    """
+    budget = Budget(timeout, progress)
+    if order is not None and depends_on is not None:
+        raise InputError("give either order or depends_on, not both")
+    with budget.running():
+        given = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
+        if not given.independent:
+            raise InputError("conservation laws need an independent variable")
+        system = on_all_variables(given)
+        highest = _usual_order(system) if order is None else whole_number(order, "the order")
+        wanted = [] if depends_on is None else read_coordinates(system, depends_on)
+
+        def compute(make_field: MakeField) -> ConservationLaws:
+            found = find_laws(system, highest, budget, generic_field if split is None else make_field, wanted, ranking)
+            return found if ansatz is None else found.with_ansatz(ansatz)
+
+        return generic_or_cases(system, split, compute)

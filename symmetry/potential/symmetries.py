@@ -1,0 +1,235 @@
+"""Potential symmetries: point symmetries of a potential system that move the original variables by the potentials."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, overload
+
+import sympy
+
+from diffalg.errors import InputError
+from diffalg.field import Assumptions, Field
+from diffalg.involution import Case, as_condition, dimension_json
+from diffalg.limits import Budget, Progress
+from diffalg.notation import System, as_system, latex, latex_lines, latex_text, text
+from diffalg.splitting import MakeField, generic_or_cases
+from symmetry.conservation.currents import generic_field, with_divisors
+from symmetry.determining import Determining, PointCondition
+from symmetry.fields import VectorField, as_field, coordinates_of
+from symmetry.potential.algebras import PotentialAlgebra, merged
+from symmetry.potential.systems import PotentialSystem, Search, search
+from symmetry.results import Family
+
+__all__ = ["PotentialSymmetries", "potential_symmetries"]
+
+
+def _words(line: str) -> str:
+    return rf"\text{{{latex_text(line)}}}"
+
+
+class PotentialSymmetries(Case, Sequence[PotentialAlgebra]):
+    """A sequence with the `PotentialAlgebra` of each potential system.
+
+    Its own `generators`, `families`, `dimension` and `in` speak of the nonlocal symmetries alone.
+    """
+
+    def __init__(self, system: System, found: Search, algebras: Sequence[PotentialAlgebra], field: Field) -> None:
+        self._system = system
+        self._search = found
+        self._algebras = tuple(algebras)
+        self._field = field  # where the assumptions of all parts meet
+
+    @overload
+    def __getitem__(self, index: int) -> PotentialAlgebra: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[PotentialAlgebra]: ...
+    def __getitem__(self, index: int | slice) -> PotentialAlgebra | list[PotentialAlgebra]:
+        return list(self._algebras[index]) if isinstance(index, slice) else self._algebras[index]
+
+    def __len__(self) -> int:
+        return len(self._algebras)
+
+    @property
+    def system(self) -> System:
+        """The input, as it was read."""
+        return self._system
+
+    @property
+    def systems(self) -> list[PotentialSystem]:
+        return list(self._search.systems)
+
+    @property
+    def generators(self) -> list[VectorField]:
+        """The nonlocal generators, system after system. Each speaks of the potentials of its own system."""
+        return [field for algebra in self for field in algebra.nonlocal_generators]
+
+    @property
+    def families(self) -> list[Family]:
+        """The nonlocal families, system after system."""
+        return [family for algebra in self for family in algebra.nonlocal_families]
+
+    @property
+    def dimension(self) -> Any:
+        """The sum of the systems' nonlocal dimensions: an `int`, or `sympy.oo`."""
+        return sum(algebra.nonlocal_dimension for algebra in self)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether each list is complete for its system. Other potential systems may have further symmetries."""
+        return all(result.is_complete for result in (*self._search.searches, *self))
+
+    @cached_property
+    def _assumptions(self) -> tuple[sympy.Basic, ...]:
+        found = [*(a for algebra in self for a in algebra.assumptions), *self._pivots().special()]
+        split = () if self._region is None else self._region.split
+        named = ((a, {getattr(node, "name", None) for node in sympy.preorder_traversal(a)}) for a in found)
+        return tuple(dict.fromkeys(a for a, names in named if names.isdisjoint(split)))
+
+    @property
+    def assumptions(self) -> list[sympy.Basic]:
+        """The expressions that must not vanish for the answer to hold."""
+        return list(self._assumptions)
+
+    def __contains__(self, field: object) -> bool:
+        if isinstance(field, PotentialAlgebra):
+            return field in self._algebras
+        obstacles = []
+        for algebra in self:
+            try:
+                read = as_field(field, algebra.system)
+            except InputError as error:
+                obstacles.append(error)  # it may speak of another system's potentials
+                continue
+            if set(read.components) <= set(algebra._labels) and read in algebra and read not in algebra.local:
+                return True
+        if obstacles and len(obstacles) == len(self):
+            raise obstacles[0]
+        return False
+
+    def _of_systems(self) -> Assumptions:
+        """What must not vanish for these to be the potential systems."""
+        solved = (search._determining for search in self._search.searches)
+        parts = [part for d in solved for part in (d.completed.assumptions, d.solution.validity())]
+        currents = [law.current for system in self.systems for law in system.laws]
+        return with_divisors(merged(self._field, [*parts, *(a._determining.given for a in self)]), lambda: currents)
+
+    def _pivots(self) -> Assumptions:
+        return merged(self._field, [self._of_systems(), *(algebra._pivots() for algebra in self)])
+
+    def _validity(self) -> Assumptions:
+        return merged(self._field, [self._of_systems(), *(algebra._validity() for algebra in self)])
+
+    def _growth(self) -> tuple[int, int]:
+        return (1, len(self)) if self.dimension is sympy.oo else (0, self.dimension)
+
+    def _specialises_to(self, other: PotentialSymmetries) -> bool:
+        mine, theirs = ((*result._search.searches, *result) for result in (self, other))
+        alike = len(self) == len(other) and len(mine) == len(theirs)
+        return alike and all(a._specialises_to(b) for a, b in zip(mine, theirs))
+
+    def _size(self) -> str:
+        count = "infinitely many" if self.dimension is sympy.oo else self.dimension or "no"
+        noun = "symmetry" if self.dimension == 1 else "symmetries"
+        return f"{count} nonlocal {noun} from {len(self)} potential system{'s' * (len(self) != 1)}"
+
+    def _notes(self) -> list[str]:
+        searches, notes = self._search.searches, []
+        if searches and not self._algebras:
+            notes.append(f"Searched: {searches[0]._heading()}.")
+        if len(searches) > 1:
+            notes.append("The multipliers form a family, of which only the simplest members are used.")
+        if any(system.has_gauge_freedom for system in self.systems):
+            notes.append("From three variables on, nonlocal symmetries appear only once a gauge is chosen.")
+        return notes
+
+    def _listing(self) -> list[str]:
+        lines = []
+        for algebra in self:
+            system = algebra.system
+            lines += [f"Potential system of the {system._origin()}", *(f"  {e}" for e in str(system).split("\n"))]
+            lines += [f"  {algebra._heading()}", *(f"    {line}" for line in algebra._listing())]
+        return [*lines, *self._notes()]
+
+    def _latex_listing(self) -> list[str]:
+        lines = []
+        for algebra in self:
+            system = algebra.system
+            lines += [_words(f"Potential system of the {system._origin()}"), *map(system.latex, system.equations)]
+            lines += [_words(algebra._heading()), *(rf"\quad {line}" for line in algebra._latex_listing())]
+        return [*lines, *map(_words, self._notes())]
+
+    def _verdict(self) -> str:
+        if not self.is_complete:
+            return "Not shown to be complete: do not rely on these lists."
+        return "Each list is verified, and complete for its potential system."
+
+    def __str__(self) -> str:
+        lines = [f"Read as: {self._system.describe()}", *(f"  {line}" for line in str(self._system).split("\n"))]
+        lines += [*self._case_line(text), self._size().capitalize(), *self._listing()]
+        if self._assumptions:
+            lines.append(f"Assuming {', '.join(text(as_condition(a)) for a in self._assumptions)}")
+        return "\n".join([*lines, self._verdict()] if self._algebras else lines)
+
+    def latex(self) -> str:
+        lines = [_words(f"Read as: {self._system.describe()}"), *map(latex, self.conditions)]
+        lines += [_words(self._size().capitalize()), *self._latex_listing()]
+        if self._assumptions:
+            lines.append(r"\text{Assuming } " + r",\ ".join(latex(as_condition(a)) for a in self._assumptions))
+        return latex_lines([*lines, _words(self._verdict())] if self._algebras else lines)
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with expressions as text that the reader takes back."""
+        return {
+            "system": self._system.to_json(),
+            "conditions": [text(c) for c in self.conditions],
+            "dimension": dimension_json(self.dimension),
+            "algebras": [algebra.to_json() for algebra in self],
+            "notes": self._notes(),
+            "assumptions": [text(a) for a in self._assumptions],
+            "is_complete": self.is_complete,
+        }
+
+
+def potential_symmetries(
+    eqs: Any,
+    order: int = 0,
+    *,
+    multipliers: Any = None,
+    joint: bool = False,
+    gauge: Any = None,
+    dependent: Any = None,
+    independent: Any = None,
+    nonzero: Any = None,
+    complex: Any = None,
+    ansatz: Any = None,
+    split: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> Any:
+    """The point symmetries of each of `potential_systems(eqs)`, with the nonlocal ones singled out.
+
+    `eqs` may also be one `PotentialSystem`. The result is a `PotentialSymmetries`; with `split`, `Cases` of them.
+
+    >>> found = potential_symmetries("u_t = (u_x/(1 + u^2))_x")
+    >>> found.generators, found[0].dimension
+    ([v*D[x] - (u^2 + 1)*D[u] - x*D[v]], 5)
+    """
+    budget = Budget(timeout, progress)
+    with budget.running():
+        given = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
+
+        def compute(make_field: MakeField) -> PotentialSymmetries:
+            make_field = generic_field if split is None else make_field
+            if isinstance(given, PotentialSystem) and (order, multipliers, joint, gauge) == (0, None, False, None):
+                found = Search((given,), ())
+            else:
+                found = search(given, order, multipliers, joint, gauge, budget, make_field)
+            algebras = []
+            for system in found.systems:
+                determining = Determining.of(PointCondition(system, make_field=make_field))
+                algebra: Any = PotentialAlgebra(determining, coordinates_of(system), budget, "Point symmetries")
+                algebras.append(algebra if ansatz is None else algebra.with_ansatz(ansatz))
+            return PotentialSymmetries(given, found, algebras, make_field() or Field())
+
+        return generic_or_cases(given, split, compute)
