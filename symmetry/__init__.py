@@ -17,6 +17,7 @@ from symmetry.conservation import (
     noether_current,
 )
 from symmetry.fields import VectorField
+from symmetry.flows import Flow
 from symmetry.generalized import GeneralizedSymmetries, contact_symmetries, generalized_symmetries
 from symmetry.point import is_symmetry, lie_symmetries
 from symmetry.potential import (
@@ -33,6 +34,7 @@ __all__ = [
     "ConservationLaws",
     "Current",
     "Family",
+    "Flow",
     "GeneralizedSymmetries",
     "LieAlgebra",
     "NoetherFamily",

@@ -11,9 +11,11 @@ from diffalg.errors import InputError
 from diffalg.field import ZERO, Converter, Field, Scalar, express, total
 from diffalg.involution import Staircase, whole_number
 from diffalg.jets import JetSpace
+from diffalg.limits import Budget, Progress
 from diffalg.notation import NameMap, Printable, Roles, System, declared_names, jet_space, latex, read_expression, text
 from diffalg.notation.assignments import assigned
 from diffalg.notation.fields import read_vector_field
+from symmetry.flows import Flow
 
 
 class VectorField(Printable):
@@ -109,6 +111,15 @@ class VectorField(Printable):
                 values[key] = space.total_scalar(values[below], v) - total(drift)
         pairs = [*zip(space.independent, xi), *((space.symbol(key), c) for key, c in values.items())]
         return VectorField._of((x, express(c)) for x, c in pairs)
+
+    def flow(self, parameter: Any = None, *, timeout: float | None = None, progress: Progress = None) -> Flow:
+        """The finite transformation exp(epsilon*X). Its `map_solution` turns a solution into a family.
+
+        >>> VectorField("x^2*D[x] + x*y*D[y]").flow("a")
+        x -> x/(-a*x + 1), y -> y/(-a*x + 1)
+        """
+        with Budget(timeout, progress).running():
+            return Flow._of(self._components, parameter)
 
     def subs(self, values: Mapping[Any, Any]) -> VectorField:
         """Give values to parameters or arbitrary functions, as in X.subs({"n": 2}) or X.subs({"F1": "t^2"})."""

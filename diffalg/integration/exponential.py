@@ -8,7 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from diffalg.field import ONE, ZERO, Field, Scalar, substitute, total
+import sympy
+
+from diffalg.field import ONE, ZERO, Field, Scalar, denominator, express, numerator, substitute, support_of, total
+from diffalg.field.generators import Exponential
 from diffalg.field.matrices import Row, coordinates, relations
 from diffalg.field.subspaces import combined, echelon_of
 from diffalg.integration.odes import fundamental_system
@@ -54,3 +57,22 @@ def exponential(field: Field, operator: Operator, start: Row, t: int, limit: int
     found = least_polynomial(operator, start, moving, limit)
     weights = None if found is None else unit_solutions(field, found[0], t)
     return None if found is None or weights is None else combined(dict(enumerate(weights)), found[1])
+
+
+def express_together(field: Field, values: Sequence[Scalar]) -> list[sympy.Expr]:
+    """The expressions, with cosh and sinh for an exponential that each holds together with its inverse."""
+
+    def is_balanced(c: Scalar, index: int) -> bool:
+        below = field.in_powers_of(denominator(c), index)
+        above = field.in_powers_of(numerator(c), index)
+        return len(below) == 1 and min(above, default=0) + max(above, default=0) == 2 * max(below)
+
+    held = (g for g in field.of_kind(Exponential) if any(support_of(c) >> g.index & 1 for c in values))
+    plain = (g for g in held if not g.imaginary and not g.hyperbolic)
+    paired = [g for g in plain if all(is_balanced(c, g.index) for c in values)]
+    for g in paired:
+        g.hyperbolic = True
+    found = [express(c) for c in values]
+    for g in paired:
+        g.hyperbolic = False
+    return found

@@ -13,7 +13,7 @@ import sympy
 from diffalg.errors import InputError, UnsupportedError
 from diffalg.field import ONE, ZERO, Assumptions, denominator, express
 from diffalg.field.subspaces import Vector, combined, completion
-from diffalg.integration.exponential import exponential
+from diffalg.integration.exponential import exponential, express_together
 from diffalg.involution import LinearSystem, whole_number
 from diffalg.limits import Budget, Progress, stage
 from diffalg.notation import (
@@ -245,7 +245,8 @@ class LieAlgebra(Printable):
                 images = [exponential(field, action, v, t, self.dimension) for v in structure.whole]
                 if None in images:
                     raise UnsupportedError(f"the eigenvalues of ad({symbol}) have no closed form")
-                rows.append([in_symbols(v or {}, self._symbols) for v in images])
+                entries = iter(express_together(field, [c for v in images for c in (v or {}).values()]))
+                rows.append([sympy.Add(*(next(entries) * self._symbols[k] for k in v or {})) for v in images])
         return Table("Ad", self._symbols, rows)
 
     def killing_form(self) -> sympy.ImmutableMatrix:

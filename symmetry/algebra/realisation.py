@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy
-from sympy.core.function import AppliedUndef
 
 from diffalg.errors import InputError, LimitError, UnsupportedError
 from diffalg.field import ZERO, Converter, Field, Scalar, express, mask_of, size
 from diffalg.field.matrices import coordinates, rational_content, scaled
 from diffalg.field.subspaces import Vector, combined, echelon_of
+from diffalg.field.wronskians import with_wronskians
 from diffalg.limits import checkpoint
 from diffalg.notation import Roles, declared_names, text
 from diffalg.notation.fields import read_vector_field
 from diffalg.notation.roles import conventional_order
 from symmetry.fields import VectorField
+from symmetry.flows import usual_coordinates
 
 Components = dict[sympy.Symbol, Scalar]
-
-_COORDINATE = re.compile(r"[txyzuv]_?\d*")
 
 
 def read_fields(fields: Any, roles: Roles | None = None) -> list[VectorField]:
@@ -58,8 +56,7 @@ def coordinates_in(fields: Sequence[VectorField], variables: Any, parameters: An
         raise InputError(f"{both[0]} is a coordinate, so it cannot be a parameter")
     found = {*moved, *declared_names(variables)}
     if variables is None:
-        found |= {name for name in names if _COORDINATE.fullmatch(name)} - constant
-        found |= {a.name for c in coefficients for f in c.atoms(AppliedUndef) for a in f.args if a.is_Symbol} - constant
+        found |= usual_coordinates(coefficients) - constant
     for name in sorted(names - found - constant):
         stem, _, subscript = name.partition("_")
         if stem in moved and subscript.strip("{")[:1].isalpha():
@@ -97,6 +94,8 @@ class Realisation:
         return {x: c for x, c in values.items() if c}
 
     def _rows(self, fields: Sequence[Components]) -> list[Any]:
+        if self.field.opaque:
+            fields = [{x: with_wronskians(self.field, c) for x, c in components.items()} for components in fields]
         return coordinates(fields, self.field.dependents(self._symbols))
 
     def expanded(self, fields: Sequence[Components]) -> list[Vector | None]:
