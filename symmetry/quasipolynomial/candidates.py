@@ -1,0 +1,195 @@
+"""The first integrals of each kind, and the choice of independent ones among them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+import sympy
+from flint import fmpq
+
+from diffalg.errors import UnsupportedError
+from diffalg.field import ONE, ZERO, Assumptions, Scalar, denominator, elementary, express, total
+from diffalg.field.constants import imaginary_unit
+from diffalg.field.matrices import Echelon, Row, accumulate, add_multiple, scaled
+from diffalg.field.nullspace import Vector, note_nonzero_vector, null_space, primitive
+from diffalg.limits import checkpoint, stage
+from symmetry.quasipolynomial.flow import Flow, Polynomial, Power, combination, multiply, times, without_content
+from symmetry.quasipolynomial.semi_invariants import Space, conjugate_pairs, mirrored
+
+
+@dataclass
+class Integral:
+    """`gradient` is that of the integral or of its logarithm. Each of the `parts` must not vanish identically."""
+
+    expr: sympy.Expr
+    gradient: Row
+    parts: Sequence[Polynomial] = ()
+
+
+@dataclass
+class _Factor:
+    """A function whose logarithm has the derivative `cofactor`: a polynomial, or exp(`logarithm`)."""
+
+    cofactor: Polynomial
+    gradient: Row
+    polynomial: Polynomial
+    logarithm: sympy.Expr | None = None
+
+
+def _real_factors(flow: Flow, f: Polynomial, cofactor: Polynomial) -> list[_Factor]:
+    """The squared modulus and the argument of a complex Darboux polynomial."""
+    half, turn = fmpq(1, 2), 1 / (2 * imaginary_unit(flow.field))
+
+    def parts(p: Polynomial) -> list[Polynomial]:
+        return [combination(weights, [p, mirrored(flow, p)]) for weights in ({0: half, 1: half}, {0: turn, 1: -turn})]
+
+    (u, v), (growth, rotation) = parts(f), parts(cofactor)
+    norm, slope = primitive(multiply(f, mirrored(flow, f))), flow.scalar(v) / flow.scalar(u)
+    return [
+        _Factor(scaled(growth, 2 * ONE), flow.log_gradient(flow.scalar(norm)), norm),
+        _Factor(rotation, scaled(flow.gradient(slope), 1 / (1 + slope * slope)), u, sympy.atan(express(slope))),
+    ]
+
+
+def _factors(flow: Flow, spaces: Sequence[Space]) -> list[_Factor]:
+    """The variables, the Darboux polynomials and exp(t). The last comes last so that only one product needs it."""
+    pairs = conjugate_pairs(flow, spaces)
+    polynomials: list[tuple[Polynomial, Polynomial, bool]]
+    polynomials = [({x: ONE}, rate, False) for x, rate in zip(flow.units, flow.rates)]
+    for i, space in enumerate(spaces):
+        if i not in pairs.values():
+            polynomials += [(f, space.cofactor, i in pairs) for f in space.basis if len(f) > 1]
+    found = []
+    for f, cofactor, is_complex in polynomials:
+        if is_complex:
+            found += _real_factors(flow, f, cofactor)
+        else:
+            found.append(_Factor(cofactor, flow.log_gradient(flow.scalar(f)), f))
+    return [*found, _Factor({flow.one: ONE}, {flow.time: ONE}, {flow.one: ONE}, flow.system.independent[0])]
+
+
+def _product_expr(flow: Flow, powers: Sequence[tuple[_Factor, Scalar]], positive: bool) -> sympy.Expr:
+    exponents: list[Scalar] = [ZERO] * len(flow.units)
+    bases, argument = [], sympy.S.Zero
+    for factor, k in powers:
+        f = factor.polynomial
+        if factor.logarithm is not None:
+            argument += express(k) * factor.logarithm
+            continue
+        # (x*g)^k is x^k*g^k only for a whole k, or for positive x.
+        if positive or len(f) == 1 or (isinstance(k, fmpq) and k.q == 1):
+            content, (f,) = without_content([f])
+            exponents = [e + k * c for e, c in zip(exponents, flow.exponents(content))]
+        if len(f) > 1:
+            bases.append(flow.expr(f) ** express(k))
+    if not bases and not any(exponents):
+        return argument
+    return sympy.Mul(flow.power_expr(exponents), *bases, sympy.exp(argument))
+
+
+def product_integrals(flow: Flow, spaces: Sequence[Space], positive: bool, pivots: Assumptions) -> Iterator[Integral]:
+    """The products of powers whose cofactors cancel."""
+    factors = _factors(flow, spaces)
+    for relation in null_space([factor.cofactor for factor in factors], pivots):
+        # The exponents are made whole; the rate of exp(t) follows them.
+        if not (exponents := {j: k for j, k in relation.items() if j < len(factors) - 1}):
+            continue
+        scale = primitive(exponents)[max(exponents)] / exponents[max(exponents)]
+        scale = scale * denominator(scale * relation.get(len(factors) - 1, ZERO))
+        powers = [(factors[j], k * scale) for j, k in relation.items()]
+        gradient: Row = {}
+        for factor, k in powers:
+            add_multiple(gradient, k, factor.gradient)
+        if gradient:
+            yield Integral(_product_expr(flow, powers, positive), gradient, [factor.polynomial for factor, _ in powers])
+
+
+# A monomial times a product of logarithms. The logarithm numbered after those of the variables is time.
+Term = tuple[Power, tuple[int, ...]]
+
+
+def _term_derivative(flow: Flow, term: Term) -> Row:
+    m, logs = term
+    found: Row = {(other, logs): c for other, c in flow.derivative(m).items()}
+    for place, i in enumerate(logs):
+        for other, c in (flow.rates[i] if i < len(flow.rates) else {flow.one: ONE}).items():
+            accumulate(found, (times(m, other), logs[:place] + logs[place + 1 :]), c)
+    return found
+
+
+def _conserved(flow: Flow, terms: Sequence[Term], pivots: Assumptions) -> list[Vector]:
+    columns = [_term_derivative(flow, term) for term in terms]
+    flow.note_distinct([m for column in columns for m, _ in column], pivots)
+    with stage("searching for integrals with logarithms"):
+        return null_space(columns, pivots)
+
+
+def _sum_integral(flow: Flow, terms: Sequence[Term], vector: Vector) -> Integral:
+    field = flow.field
+    logs = [*(elementary.log(field, field.element(x)) for x in flow.variables), field.element(flow.time)]
+    shown = [*map(sympy.log, flow.symbols), flow.system.independent[0]]
+    # The highest term without a logarithm has a plus sign.
+    ranked = primitive({(not terms[j][1], j): c for j, c in vector.items()})
+    items = [(terms[j], c) for (_, j), c in ranked.items()]
+    value = total([flow.scalar({m: c}) * elementary.product([logs[i] for i in chosen]) for (m, chosen), c in items])
+    expr = sympy.Add(*(flow.expr({m: c}) * sympy.Mul(*(shown[i] for i in chosen)) for (m, chosen), c in items))
+    return Integral(expr, flow.gradient(value))
+
+
+def _ordered(flow: Flow, terms: Iterable[Term], degrees: dict[Power, int]) -> list[Term]:
+    """Time and logarithms last, so that an integral holds them only if it must."""
+    time = len(flow.units)
+    return sorted(terms, key=lambda t: (t[1].count(time), len(t[1]), degrees[t[0]], t))
+
+
+def logarithmic_integrals(flow: Flow, degrees: dict[Power, int], pivots: Assumptions) -> Iterator[Integral]:
+    """A combination of these monomials, plus the logarithm of a quasi-monomial, plus a multiple of time."""
+    terms: list[Term] = [(m, ()) for m in degrees if m != flow.one]
+    terms += [(flow.one, (i,)) for i in range(len(flow.units) + 1)]
+    terms = _ordered(flow, terms, degrees)
+    return (_sum_integral(flow, terms, vector) for vector in _conserved(flow, terms, pivots))
+
+
+def log_polynomial_integrals(
+    flow: Flow, degrees: dict[Power, int], degree: int, pivots: Assumptions
+) -> Iterator[Integral]:
+    """Polynomials in these monomials, the logarithms of the variables and time.
+
+    The derivative of such an integral by one logarithm is another. So a product of logarithms can
+    occur only if each of its divisors does, and the search grows one factor at a time.
+    """
+    allowed: list[tuple[int, ...]] = [(), *((i,) for i in range(len(flow.units) + 1))]
+    while True:
+        pairs = ((m, logs) for m, d in degrees.items() for logs in allowed if d + len(logs) <= degree)
+        terms = _ordered(flow, (term for term in pairs if term != (flow.one, ())), degrees)
+        vectors = _conserved(flow, terms, pivots)
+        count, seen = len(allowed[-1]) + 1, {terms[j][1] for vector in vectors for j in vector}
+        longer = [
+            logs
+            for logs in combinations_with_replacement(range(len(flow.units) + 1), count)
+            if all(logs[:k] + logs[k + 1 :] in seen for k in range(count))
+        ]
+        if not longer or count > degree:
+            return (_sum_integral(flow, terms, vector) for vector in vectors)
+        allowed += longer
+
+
+def independent_integrals(flow: Flow, candidates: Iterable[Integral], validity: Assumptions) -> list[Integral]:
+    """A largest independent set, verified. Those without time and the short ones are preferred."""
+    echelon, chosen = Echelon(), list[Integral]()
+    with stage("choosing independent integrals"):
+        for integral in sorted(candidates, key=lambda i: (flow.time in i.gradient, sympy.count_ops(i.expr))):
+            checkpoint()
+            # The derivative by time follows from the others.
+            row = {x: d for x, d in integral.gradient.items() if x != flow.time}
+            if len(chosen) < len(flow.units) and echelon.add(row) is None:
+                if flow.along(integral.gradient):
+                    raise UnsupportedError(f"the integral {integral.expr} failed its verification; please report it")
+                chosen.append(integral)
+    validity.nonzero(elementary.product(echelon.pivots))
+    for part in (part for integral in chosen for part in integral.parts):
+        note_nonzero_vector(part.values(), validity)
+        validity.pivots += map(denominator, part.values())
+    return chosen

@@ -1,0 +1,253 @@
+"""Darboux polynomials, and the invariant hypersurfaces on which they vanish."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+from flint import fmpq
+
+from diffalg.errors import InputError
+from diffalg.field import ONE, Converter, Scalar, denominator
+from diffalg.field.matrices import combination_of, coordinates, rank
+from diffalg.field.nullspace import note_nonzero_vector, primitive
+from diffalg.limits import Budget, Progress
+from diffalg.notation import Printable, as_system, fresh_names, latex, text
+from symmetry.quasipolynomial.flow import Flow, Polynomial, combination, multiply, without_content
+from symmetry.quasipolynomial.search import Findings, Search, flag, generators_text
+from symmetry.quasipolynomial.semi_invariants import Space, conjugate_pairs, irreducible_spaces, verify
+
+__all__ = ["DarbouxPolynomial", "DarbouxPolynomials", "InvariantSurfaces", "darboux_polynomials", "invariant_surfaces"]
+
+
+@dataclass(frozen=True, repr=False)
+class DarbouxPolynomial(Printable):
+    """A polynomial f with f' = cofactor*f, or a linear family of them with one cofactor.
+
+    `polynomial` combines the `basis` with the arbitrary `constants`, of which a single polynomial has none.
+    `factors` is empty, except for the real product of two complex conjugate polynomials.
+    """
+
+    polynomial: sympy.Expr
+    cofactor: sympy.Expr
+    basis: tuple[sympy.Expr, ...]
+    constants: tuple[sympy.Symbol, ...]
+    degree: int
+    factors: tuple[sympy.Expr, ...] = ()
+
+    def __str__(self) -> str:
+        remark = ", the product of two conjugates" * bool(self.factors)
+        return f"{text(self.polynomial)}, cofactor {text(self.cofactor)}{remark}"
+
+    def latex(self) -> str:
+        return rf"{latex(self.polynomial)} \quad \text{{with cofactor }} {latex(self.cofactor)}"
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with expressions as text."""
+        lists = {name: [text(e) for e in getattr(self, name)] for name in ("basis", "constants", "factors")}
+        return {"polynomial": text(self.polynomial), "cofactor": text(self.cofactor), "degree": self.degree, **lists}
+
+
+def _general_member(flow: Flow, basis: Sequence[Polynomial]) -> tuple[sympy.Expr, tuple[sympy.Symbol, ...]]:
+    if len(basis) == 1:
+        return flow.expr(basis[0]), ()
+    constants = tuple(map(sympy.Symbol, fresh_names("C", len(basis), flow.system.roles.names())))
+    return sympy.Add(*(c * flow.expr(f) for c, f in zip(constants, reversed(basis)))), constants
+
+
+def _described(flow: Flow, space: Space, factors: Sequence[Polynomial] = ()) -> DarbouxPolynomial:
+    polynomial, constants = _general_member(flow, space.basis)
+    basis = tuple(map(flow.expr, reversed(space.basis)))
+    return DarbouxPolynomial(
+        polynomial, flow.expr(space.cofactor), basis, constants, space.degrees[-1], tuple(map(flow.expr, factors))
+    )
+
+
+def _real_products(flow: Flow, spaces: Sequence[Space], degree: int) -> list[tuple[Space, list[Polynomial]]]:
+    """The polynomials that are irreducible over the reals only, and belong to no family that is listed."""
+    found = []
+    for i, j in conjugate_pairs(flow, spaces).items():
+        first, second = spaces[i], spaces[j]
+        if len(first.basis) == 1 and 2 * first.degrees[0] <= degree:
+            factors = [first.basis[0], second.basis[0]]
+            f, cofactor = multiply(*factors), combination({0: ONE, 1: ONE}, [first.cofactor, second.cofactor])
+            if all(s.cofactor != cofactor or combination_of(f, s.basis) is None for s in spaces):
+                found.append((Space(cofactor, [primitive(f)], [2 * first.degrees[0]]), factors))
+    return found
+
+
+def _span_rank(flow: Flow, scalars: Sequence[Scalar]) -> int:
+    return rank(coordinates([{0: f} for f in scalars], flow.field.dependents(flow.field.variables)))
+
+
+class DarbouxPolynomials(Findings[DarbouxPolynomial]):
+    """The result of `darboux_polynomials`. `f in result` asks whether f is listed, up to a factor or in a family."""
+
+    _noun, _key = "Darboux polynomial", "polynomials"
+
+    @property
+    def polynomials(self) -> list[sympy.Expr]:
+        return [item.polynomial for item in self]
+
+    @property
+    def cofactors(self) -> list[sympy.Expr]:
+        return [item.cofactor for item in self]
+
+    def __contains__(self, f: object) -> bool:
+        if isinstance(f, DarbouxPolynomial):
+            return f in self._items
+        value = self._flow.read(f)
+        return not self._flow.is_constant(value) and any(self._spans(item, [value]) for item in self)
+
+    def _spans(self, item: DarbouxPolynomial, values: Sequence[Scalar]) -> bool:
+        basis = list(map(Converter(self._flow.field), item.basis))
+        return _span_rank(self._flow, [*basis, *values]) == len(basis)
+
+    def _specialises_to(self, other: DarbouxPolynomials) -> bool:
+        if len(self) != len(other):
+            return False
+        convert, unmatched = Converter(other._flow.field), list(other)
+        for item in self:
+            try:
+                values = list(map(convert, item.basis))
+            except InputError:  # a denominator vanishes
+                return False
+            count = _span_rank(other._flow, values)
+            twins = (t for t in unmatched if len(t.basis) == count == len(values) and other._spans(t, values))
+            if (twin := next(twins, None)) is None:
+                return False
+            unmatched.remove(twin)
+        return True
+
+    def _listing(self) -> list[str]:
+        return [str(item) for item in self]
+
+    def _latex_listing(self) -> list[str]:
+        return [item.latex() for item in self]
+
+    def _json_items(self) -> list[Any]:
+        return [item.to_json() for item in self]
+
+
+class InvariantSurfaces(Findings[sympy.Eq]):
+    """The result of `invariant_surfaces`: equations f = 0. Those of a family hold arbitrary `constants`."""
+
+    _noun, _key = "invariant surface", "surfaces"
+    _polynomials: DarbouxPolynomials
+
+    @property
+    def constants(self) -> list[sympy.Symbol]:
+        present = {c for equation in self for c in equation.free_symbols}
+        return list(dict.fromkeys(c for item in self._polynomials for c in item.constants if c in present))
+
+    def _specialises_to(self, other: InvariantSurfaces) -> bool:
+        return len(self) == len(other) and self._polynomials._specialises_to(other._polynomials)
+
+
+def _search(search: Search, flow: Flow) -> tuple[DarbouxPolynomials, list[Space]]:
+    in_variables, pivots, validity = search.in_variables(flow), flow.new_assumptions(), flow.new_assumptions()
+    if not in_variables:
+        flow.note_monomials(pivots)
+    spaces = irreducible_spaces(search, flow, in_variables, search.degree, pivots)
+    listed = [*((space, list[Polynomial]()) for space in spaces), *_real_products(flow, spaces, search.degree)]
+    for space, _ in listed:
+        verify(flow, space)
+        validity.pivots += map(denominator, space.cofactor.values())
+        for f in space.basis:
+            # Each member of a basis has terms that the others lack; while one is left they are independent.
+            own = (c for m, c in f.items() if not any(m in g for g in space.basis if g is not f))
+            note_nonzero_vector(own, validity)
+    scope = f"irreducible polynomials of degree at most {search.degree} in {generators_text(flow, in_variables)}"
+    scope += "" if in_variables else ", with cofactors linear in those"
+    items = [_described(flow, *pair) for pair in listed]
+    return DarbouxPolynomials(flow, items, search.degree, scope, pivots, validity), [space for space, _ in listed]
+
+
+def _has_one_sign(f: Polynomial) -> bool:
+    """Whether f is seen not to vanish on the positive orthant."""
+    return len(f) == 1 or len({c > 0 if isinstance(c, fmpq) else None for c in f.values()} | {True}) == 1
+
+
+def _surfaces(search: Search, flow: Flow, positive: bool) -> InvariantSurfaces:
+    polynomials, spaces = _search(search, flow)
+    equations = []
+    for space in spaces:
+        basis = space.basis
+        if positive and len(basis) == 1 and _has_one_sign(basis[0]):
+            continue
+        if sum(map(len, basis)) > 1:
+            basis = without_content(basis)[1]
+        elif not _is_tangent(flow, basis[0]):
+            continue
+        equations.append(sympy.Eq(_general_member(flow, basis)[0], 0, evaluate=False))
+    scope = f"the zero sets of {polynomials.scope}" + " within the positive orthant" * positive
+    found = InvariantSurfaces(flow, equations, search.degree, scope, polynomials._pivots(), polynomials._validity())
+    found._polynomials = polynomials
+    return found
+
+
+def _is_tangent(flow: Flow, coordinate: Polynomial) -> bool:
+    """Whether the velocity across a coordinate hyperplane vanishes on it, and the other velocities stay finite."""
+    i = flow.units.index(max(coordinate))
+    for j, rate in enumerate(flow.rates):
+        for k in (flow.exponents(m)[i] for m in rate):
+            if not isinstance(k, fmpq) or (k <= -1 if i == j else k < 0):
+                return False
+    return True
+
+
+def darboux_polynomials(
+    eqs: Any,
+    degree: int = 2,
+    *,
+    quasi_monomials: bool | None = None,
+    split: Any = None,
+    dependent: Any = None,
+    independent: Any = None,
+    nonzero: Any = None,
+    complex: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> Any:
+    """All irreducible f up to a degree with f' = k*f, as `DarbouxPolynomials`; with `split`, as `Cases` of those.
+
+    The degree counts in the variables if the system is polynomial. Otherwise, or with
+    `quasi_monomials=True`, it counts in the quasi-monomials.
+
+    >>> lorenz = "x' = s*(y - x), y' = r*x - y - x*z, z' = x*y - 2*s*z"
+    >>> darboux_polynomials(lorenz, degree=2)[0]
+    -2*s*z + x^2, cofactor -2*s
+    """
+    with Budget(timeout, progress).running():
+        system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
+        search = Search(system, degree, quasi_monomials, split)
+        return search.run(lambda flow: _search(search, flow)[0])
+
+
+def invariant_surfaces(
+    eqs: Any,
+    degree: int = 2,
+    *,
+    positive: bool = False,
+    quasi_monomials: bool | None = None,
+    split: Any = None,
+    dependent: Any = None,
+    independent: Any = None,
+    nonzero: Any = None,
+    complex: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> Any:
+    """The hypersurfaces f = 0 of the Darboux polynomials, as `InvariantSurfaces`; with `split`, as `Cases` of those.
+
+    `positive=True` leaves out those whose terms all have one sign, since they miss the positive orthant.
+
+    >>> invariant_surfaces("x' = x - y - x*(x^2 + y^2), y' = x + y - y*(x^2 + y^2)", positive=True)[-1]
+    Eq(x**2 + y**2 - 1, 0)
+    """
+    with Budget(timeout, progress).running():
+        system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
+        search = Search(system, degree, quasi_monomials, split)
+        return search.run(lambda flow: _surfaces(search, flow, flag(positive, "positive")))

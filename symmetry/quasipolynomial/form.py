@@ -1,0 +1,205 @@
+"""The Lotka-Volterra form of a quasi-polynomial system."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy
+
+from diffalg.field import ONE, ZERO, Assumptions, Converter, Scalar, denominator, express
+from diffalg.field.matrices import Echelon
+from diffalg.field.nullspace import primitive
+from diffalg.involution import Case, as_condition
+from diffalg.limits import Budget, Progress
+from diffalg.notation import NameMap, System, as_system, fresh_names, latex_lines, latex_text
+from diffalg.splitting import generic_or_cases
+from symmetry.quasipolynomial.flow import Flow
+
+__all__ = ["LotkaVolterraForm", "lotka_volterra_form"]
+
+
+def _matrix(rows: Sequence[Sequence[Scalar]], width: int) -> sympy.ImmutableMatrix:
+    return sympy.ImmutableMatrix(len(rows), width, [express(c) for row in rows for c in row])
+
+
+class LotkaVolterraForm(Case):
+    """x_i' = x_i * sum_j A[i, j]*y_j with y_j = prod_k x_k^B[j, k], and so y_i' = y_i * sum_j M[i, j]*y_j.
+
+    If the quasi-monomials do not determine x, some of the x follow them as further variables y.
+    `A`, `B` and `M` are those of the quasi-monomials alone.
+    """
+
+    def __init__(self, flow: Flow) -> None:
+        self._flow = flow
+        self._divisions = flow.new_assumptions()
+        flow.note_monomials(self._divisions)
+        n, count = len(flow.units), len(flow.monomials)
+        self._powers = list(flow.monomials)
+        echelon, self._relations = Echelon(), list[dict[int, Scalar]]()
+        for j, m in enumerate(flow.monomials):
+            if (combination := echelon.add(self._row(m), j)) is not None:
+                self._relations.append(primitive({**{k: -c for k, c in combination.items()}, j: ONE}))
+        for x in flow.units:
+            if echelon.add(self._row(x), len(self._powers)) is None:
+                self._powers.append(x)
+        self._inverse = [echelon.reduce({i: ONE})[1] for i in range(n)]
+        self._divisions.pivots += echelon.pivots
+        self._denominators = flow.new_assumptions()
+        self._denominators.pivots += [denominator(c) for row in self._inverse for c in row.values()]
+        self._rates = [[flow.cofactor(y).get(m, ZERO) for m in flow.monomials] for y in self._powers]
+        self._count = count
+        self._names = [sympy.Symbol(y) for y in fresh_names("y", len(self._powers), flow.system.roles.names())]
+
+    def _row(self, m: tuple[int, ...]) -> dict[int, Scalar]:
+        return {i: k for i, k in enumerate(self._flow.exponents(m)) if k}
+
+    def _product(self, exponents: dict[int, Scalar]) -> sympy.Expr:
+        return sympy.Mul(*(self._names[j] ** express(k) for j, k in exponents.items()))
+
+    @property
+    def system(self) -> System:
+        """The input, as it was read."""
+        return self._flow.system
+
+    @property
+    def A(self) -> sympy.ImmutableMatrix:
+        """The coefficients: a row for each variable, a column for each quasi-monomial."""
+        flow = self._flow
+        return _matrix([[rate.get(m, ZERO) for m in flow.monomials] for rate in flow.rates], self._count)
+
+    @property
+    def B(self) -> sympy.ImmutableMatrix:
+        """The exponents: a row for each quasi-monomial, a column for each variable."""
+        return _matrix([self._flow.exponents(m) for m in self._flow.monomials], len(self._flow.units))
+
+    @property
+    def M(self) -> sympy.ImmutableMatrix:
+        """B*A, which no quasi-monomial transformation changes."""
+        return _matrix(self._rates[: self._count], self._count)
+
+    @property
+    def monomials(self) -> list[sympy.Expr]:
+        """The quasi-monomials, in the order of the rows of B."""
+        return [self._flow.expr({m: ONE}) for m in self._flow.monomials]
+
+    @property
+    def variables(self) -> list[sympy.Symbol]:
+        """The new variables y."""
+        return list(self._names)
+
+    @property
+    def forward(self) -> NameMap:
+        """Each y in terms of x."""
+        return NameMap({y: self._flow.expr({m: ONE}) for y, m in zip(self._names, self._powers)})
+
+    @property
+    def inverse(self) -> NameMap:
+        """Each x in terms of y, on the positive orthant."""
+        return NameMap({x: self._product(row) for x, row in zip(self._flow.symbols, self._inverse)})
+
+    @property
+    def relations(self) -> list[sympy.Eq]:
+        """The invariant surface of the y that the x fill. Its integrals say nothing about x."""
+        return [sympy.Eq(self._product(row), 1, evaluate=False) for row in self._relations]
+
+    @property
+    def lotka_volterra(self) -> System:
+        """The equations for the y."""
+        (t,) = self.system.independent
+        y = [sympy.Function(name.name)(t) for name in self._names]
+        rates = (sympy.Add(*(express(c) * other for c, other in zip(row, y))) for row in self._rates)
+        return System._of([sympy.Eq(u.diff(t), u * rate, evaluate=False) for u, rate in zip(y, rates)], y, [t])
+
+    @property
+    def assumptions(self) -> list[sympy.Basic]:
+        """What must not vanish for the quasi-monomials to be present and distinct, and for `inverse` to hold."""
+        return [*map(express, self._divisions.special_factors()), *self._divisions.conditions()]
+
+    def _pivots(self) -> Assumptions:
+        return self._divisions
+
+    def _validity(self) -> Assumptions:
+        return self._denominators
+
+    def _growth(self) -> tuple[int, int]:
+        return 0, -self._count
+
+    def _specialises_to(self, other: LotkaVolterraForm) -> bool:
+        if (self._count, len(self._relations)) != (other._count, len(other._relations)):
+            return False
+        convert = Converter(other._flow.field)
+        theirs = [other._flow.exponents(m) for m in other._flow.monomials]
+        mine = [[convert(k) for k in row] for row in self.B.tolist()]
+        return all(row in mine for row in theirs)
+
+    def _size(self) -> str:
+        return f"{self._count} quasi-monomial{'s' * (self._count != 1)}"
+
+    def _lines(self, show: Callable[[Any], str], matrix: Callable[[Any], str], comma: str) -> list[str]:
+        maps = [[sympy.Eq(*pair, evaluate=False) for pair in m.items()] for m in (self.forward, self.inverse)]
+        lines = [comma.join(map(show, equations)) for equations in [*maps, self.relations] if equations]
+        return [*lines, *(f"{name} = {matrix(getattr(self, name))}" for name in "ABM")]
+
+    def _listing(self) -> list[str]:
+        show = self.system.text
+        lines = self._lines(show, lambda m: show(m.tolist()), ", ")
+        return [*lines, *str(self.lotka_volterra).split("\n")]
+
+    def _latex_listing(self) -> list[str]:
+        target = self.lotka_volterra
+        return [*self._lines(self.system.latex, self.system.latex, r",\ "), *map(target.latex, target.equations)]
+
+    def __str__(self) -> str:
+        show = self.system.text
+        lines = [f"Read as: {self.system.describe()}", *self._case_line(show), f"Lotka-Volterra form, {self._size()}"]
+        lines += [f"  {line}" for line in self._listing()]
+        if self.assumptions:
+            lines.append(f"Assuming {', '.join(show(as_condition(a)) for a in self.assumptions)}")
+        return "\n".join(lines)
+
+    def latex(self) -> str:
+        show = self.system.latex
+        lines = [rf"\text{{{latex_text(f'{self.system.describe()}; {self._size()}')}}}"]
+        lines += [*(rf"\text{{Case }} {show(c)}" for c in self.conditions), *self._latex_listing()]
+        return latex_lines([*lines, *(rf"\text{{Assuming }} {show(as_condition(a))}" for a in self.assumptions)])
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with expressions as text that the reader takes back."""
+        show = self.system.text
+        return {
+            "system": self.system.to_json(),
+            "conditions": [show(c) for c in self.conditions],
+            **{name: [[show(c) for c in row] for row in getattr(self, name).tolist()] for name in "ABM"},
+            "forward": {str(y): show(value) for y, value in self.forward.items()},
+            "inverse": {str(x): show(value) for x, value in self.inverse.items()},
+            "relations": [show(e) for e in self.relations],
+            "lotka_volterra": self.lotka_volterra.to_json(),
+            "assumptions": [show(a) for a in self.assumptions],
+        }
+
+
+def lotka_volterra_form(
+    eqs: Any,
+    *,
+    split: Any = None,
+    dependent: Any = None,
+    independent: Any = None,
+    nonzero: Any = None,
+    complex: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> Any:
+    """The `LotkaVolterraForm` of a first-order system; with `split`, `Cases` of those.
+
+    Raises `InputError`, naming a term, if the system is not quasi-polynomial.
+
+    >>> form = lotka_volterra_form("x' = x^(3/2), y' = y*(a*sqrt(x) + y)")
+    >>> form.monomials, form.M
+    ([sqrt(x), y], Matrix([
+    [1/2, 0],
+    [  a, 1]]))
+    """
+    with Budget(timeout, progress).running():
+        system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
+        return generic_or_cases(system, split, lambda make_field: LotkaVolterraForm(Flow(system, make_field)))

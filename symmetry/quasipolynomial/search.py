@@ -1,0 +1,188 @@
+"""What the searches share: their options, their split into cases, and the shape of their results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar, overload
+
+import sympy
+
+from diffalg.errors import InputError
+from diffalg.field import Assumptions, express
+from diffalg.involution import Case, as_condition, whole_number
+from diffalg.notation import System, latex_lines, latex_text
+from diffalg.splitting import generic_or_cases, split_names
+from diffalg.splitting.eigenvalues import Eigenproblems
+from symmetry.quasipolynomial.flow import Flow
+
+T = TypeVar("T")
+
+_SHOWN_ASSUMPTIONS = 8
+
+
+def flag(value: Any, name: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return value
+
+
+class Search:
+    """One call. The generic member of a family of systems decides how degrees are counted in all cases."""
+
+    def __init__(
+        self, system: System, degree: Any, quasi_monomials: Any, split: Any, *, any_order: bool = True
+    ) -> None:
+        self.system = system
+        self.degree = whole_number(degree, "degree")
+        self._split = split
+        self._any_order = any_order
+        self.generic = Flow(system, any_order=any_order)
+        self._in_variables = self.generic.is_polynomial
+        if quasi_monomials is not None:
+            if not flag(quasi_monomials, "quasi_monomials") and not self._in_variables:
+                raise InputError("the system is not polynomial, so degrees must count in its quasi-monomials")
+            self._in_variables = not quasi_monomials
+        names = () if split is None else split_names(system, split)
+        self.eigenproblems = Eigenproblems(names, [system.with_symbols(e) for e in system.nonzero])
+
+    def in_variables(self, flow: Flow) -> bool:
+        return self._in_variables and flow.is_polynomial
+
+    def run(self, compute: Callable[[Flow], Any]) -> Any:
+        if self._split is None:
+            return compute(self.generic)
+        return generic_or_cases(
+            self.system, self._split, lambda make: compute(Flow(self.system, make, any_order=self._any_order))
+        )
+
+
+def generators_text(flow: Flow, in_variables: bool) -> str:
+    """What a degree counts in."""
+    if in_variables:
+        return ", ".join(map(str, flow.symbols))
+    shown = (flow.system.text(flow.power_expr(flow.exponents(m))) for m in flow.monomials if m != flow.one)
+    return f"the quasi-monomials {', '.join(shown) or 1}"
+
+
+class Findings(Case, Sequence[T]):
+    """The results of a search, as a sequence."""
+
+    _noun: str
+    _key: str
+
+    def __init__(
+        self, flow: Flow, items: Sequence[T], degree: int, scope: str, pivots: Assumptions, validity: Assumptions
+    ) -> None:
+        self._flow = flow
+        self._items = tuple(items)
+        self._degree = degree
+        self._scope = scope
+        self._divisions = pivots
+        self._denominators = validity
+
+    @overload
+    def __getitem__(self, index: int) -> T: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[T]: ...
+    def __getitem__(self, index: int | slice) -> T | list[T]:
+        return list(self._items[index]) if isinstance(index, slice) else self._items[index]
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, list | tuple):
+            return self._items == tuple(other)
+        return isinstance(other, Findings) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._items)
+
+    def _identity(self) -> tuple[Any, ...]:
+        return type(self), self.system, self._items, self._scope, self.conditions
+
+    @property
+    def system(self) -> System:
+        """The input, as it was read."""
+        return self._flow.system
+
+    @property
+    def degree(self) -> int:
+        """The degree up to which the search is complete."""
+        return self._degree
+
+    @property
+    def scope(self) -> str:
+        """The class within which the search is complete, in words."""
+        return self._scope
+
+    @property
+    def assumptions(self) -> list[sympy.Basic]:
+        """What the parameters must keep non-zero for this answer to be complete and right as it is written."""
+        found = Assumptions(self._flow.field)
+        found.extend(self._denominators)
+        if self._region is None:  # the conditions of a case say the rest
+            found.extend(self._divisions)
+        factors = sorted(map(express, found.special_factors()), key=sympy.default_sort_key)
+        return [*factors, *found.conditions()]
+
+    def _pivots(self) -> Assumptions:
+        return self._divisions
+
+    def _validity(self) -> Assumptions:
+        return self._denominators
+
+    def _growth(self) -> tuple[int, int]:
+        return 0, len(self)
+
+    def _count(self) -> str:
+        return f"{len(self) or 'no'} {self._noun}{'s' * (len(self) != 1)}"
+
+    def _size(self) -> str:
+        return f"{self._count()}; complete for {self._scope}"
+
+    def _listing(self) -> list[str]:
+        return [self.system.text(item) for item in self._items]
+
+    def _latex_listing(self) -> list[str]:
+        return [self.system.latex(item) for item in self._items]
+
+    def _json_items(self) -> list[Any]:
+        return [self.system.text(item) for item in self._items]
+
+    def _assuming(self, show: Callable[[Any], str]) -> list[str]:
+        found = self.assumptions
+        return [show(as_condition(a)) for a in found] if len(found) <= _SHOWN_ASSUMPTIONS else []
+
+    def _closing(self) -> list[str]:
+        lines, count = [f"Complete for {self._scope}"], len(self.assumptions)
+        if count > _SHOWN_ASSUMPTIONS:
+            lines.append(f"Assuming generic parameters: `assumptions` lists {count} conditions, `split` examines them")
+        return lines
+
+    def __str__(self) -> str:
+        show, count = self.system.text, self._count()
+        lines = [f"Read as: {self.system.describe()}", *self._case_line(show), count[0].upper() + count[1:]]
+        lines += [*(f"  {line}" for line in self._listing()), *self._closing()]
+        if assumed := self._assuming(show):
+            lines.append(f"Assuming {', '.join(assumed)}")
+        return "\n".join(lines)
+
+    def latex(self) -> str:
+        show = self.system.latex
+        lines = [rf"\text{{{latex_text(f'{self.system.describe()}; {self._count()}')}}}"]
+        lines += [rf"\text{{Case }} {show(c)}" for c in self.conditions]
+        lines += [*self._latex_listing(), *(rf"\text{{{latex_text(line)}}}" for line in self._closing())]
+        return latex_lines([*lines, *(rf"\text{{Assuming }} {a}" for a in self._assuming(show))])
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with expressions as text that the reader takes back."""
+        show = self.system.text
+        return {
+            "system": self.system.to_json(),
+            "conditions": [show(c) for c in self.conditions],
+            self._key: self._json_items(),
+            "degree": self._degree,
+            "scope": self._scope,
+            "assumptions": [show(a) for a in self.assumptions],
+        }
