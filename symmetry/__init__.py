@@ -42,6 +42,7 @@ from symmetry.quasipolynomial import (
     qp_symmetries,
 )
 from symmetry.results import Family, Symmetries
+from symmetry.verification import Finding, Report, verify
 
 __all__ = [
     "ConservationLaw",
@@ -50,6 +51,7 @@ __all__ = [
     "DarbouxPolynomial",
     "DarbouxPolynomials",
     "Family",
+    "Finding",
     "FirstIntegrals",
     "Flow",
     "GeneralizedSymmetries",
@@ -62,6 +64,7 @@ __all__ = [
     "PotentialSymmetries",
     "PotentialSystem",
     "QPSymmetries",
+    "Report",
     "Symmetries",
     "VectorField",
     "classify",
@@ -81,4 +84,5 @@ __all__ = [
     "potential_symmetries",
     "potential_systems",
     "qp_symmetries",
+    "verify",
 ]

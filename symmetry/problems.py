@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -16,8 +17,81 @@ from diffalg.notation import System, decode
 FORMAT_VERSION = 1
 
 DECLARATIONS = ("dependent", "independent", "nonzero", "complex", "parameters")
-_TEXTS = ("equations", *DECLARATIONS, "split", "generators")
-_KEYS = {*_TEXTS, "name", "note", "ansatz", "dimension", "jets", "case", "exhaustive", "solution"}
+CLAIMS = ("dimension", "jets", "generators", "additional_generators", "commutators", "solutions", "solution")
+INFINITE = ("infinite", "infinity", "inf", "oo", "∞")
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str)
+
+
+def _is_count(value: Any) -> bool:
+    return type(value) is int and value >= 0
+
+
+def _is_value(value: Any) -> bool:
+    return isinstance(value, str | int | float) and not isinstance(value, bool)
+
+
+def _is_dimension(value: Any) -> bool:
+    return (
+        _is_count(value) or re.fullmatch("|".join([r"[0-9]{1,9}", *INFINITE]), str(value).strip().lower()) is not None
+    )
+
+
+def listed(value: Any) -> list[Any]:
+    """One item may stand for a list of one."""
+    return value if isinstance(value, list) else [value]
+
+
+def _each(test: Callable[[Any], bool]) -> Callable[[Any], bool]:
+    return lambda value: all(map(test, listed(value)))
+
+
+def _table_of(test: Callable[[Any], bool]) -> Callable[[Any], bool]:
+    return lambda value: isinstance(value, dict) and all(map(test, value.values()))
+
+
+def _is_solution(value: Any) -> bool:
+    if isinstance(value, dict) and isinstance(value.get("values"), dict) and set(value) <= {"values", "dimension"}:
+        return _is_solution(value["values"]) and _is_dimension(value.get("dimension", 0))
+    return _is_text(value) or (bool(value) and _table_of(_is_value)(value))
+
+
+def _is_commutators(value: Any) -> bool:
+    return _each(_is_text)(value) or all(isinstance(row, list) and _each(_is_value)(row) for row in listed(value))
+
+
+# For each key: the test of its value, and what the error says that it must be.
+_Shapes = dict[str, tuple[Callable[[Any], bool], str]]
+_TEXTS = (_each(_is_text), "a list of texts")
+_FLAG = (lambda value: isinstance(value, bool), "true or false, without quotes")
+_SOLUTIONS = (_each(_is_solution), 'a list of texts such as "u = x/t", or of tables of values')
+_COMMON: _Shapes = {
+    "name": (_is_value, "a text"),
+    "note": (lambda value: True, "anything"),
+    "nonzero": _TEXTS,
+    "dimension": (_is_dimension, 'a whole number or "infinite"'),
+    "jets": (lambda value: isinstance(value, list) and _each(_is_count)(value), "a list of whole numbers"),
+    "generators": _TEXTS,
+    "complete": _FLAG,
+    "commutators": (_is_commutators, 'a list of texts such as "[X1, X2] = X1", or the rows of a table'),
+    "solutions": _SOLUTIONS,
+    "solution": _SOLUTIONS,
+}
+_ROW: _Shapes = {
+    **_COMMON,
+    "where": (_table_of(lambda value: value != [] and _each(_is_value)(value)), 'a table such as { n = "-4/3" }'),
+    "additional_generators": _TEXTS,
+}
+_PROBLEM: _Shapes = {
+    **_COMMON,
+    **dict.fromkeys(("equations", *DECLARATIONS, "split"), _TEXTS),
+    "ansatz": (lambda value: _is_count(value) or _is_text(value) or _table_of(_is_value)(value), "a degree or a field"),
+    "case": (_each(lambda value: isinstance(value, dict)), "a list of tables, each with `where`"),
+    "exhaustive": _FLAG,
+    "up_to_equivalence": _FLAG,
+}
 
 
 @dataclass(frozen=True)
@@ -33,15 +107,46 @@ class Problem:
         return System(self.equations, **declared)
 
 
+def _check(table: Mapping[str, Any], shapes: _Shapes, label: str) -> None:
+    for key, value in table.items():
+        if key not in shapes:
+            if key in _PROBLEM:
+                raise InputError(f"{label} has the key {key!r}, which belongs to the problem: put it above the cases")
+            close = difflib.get_close_matches(key.lower(), shapes, 1)
+            hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(sorted(shapes))}"
+            raise InputError(f"{label} has the unknown key {key!r}; {hint}")
+        if not shapes[key][0](value):
+            raise InputError(f"{label}: {key} must be {shapes[key][1]}")
+
+
+def _strings(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _strings(item)
+
+
+def _refuse_escapes(table: Mapping[str, Any], label: str) -> None:
+    r"""In double quotes TOML reads the \b of \beta as a backspace, and so for \frac, \nu, \rho and \theta."""
+    for written in _strings([value for key, value in table.items() if key not in ("name", "note", "case")]):
+        if re.search(r"[\x08\x0c]|\r(?!\n)|\t(heta|au|anh?|imes|frac|ext)(?![a-z])|\n(abla|eq)(?![a-z])", written):
+            raise InputError(
+                f"{label}: a backslash in {written!r:.60} was read as an escape; put LaTeX in single quotes"
+            )
+
+
 def _problem(table: Any, number: int) -> Problem:
     if not isinstance(table, dict):
         raise InputError(f"problem {number} is not a table: start it with [[problem]]")
     label = f"problem {number}" + (f" ({table['name']})" if "name" in table else "")
-    if unknown := sorted(set(table) - _KEYS):
-        raise InputError(f"{label} has the unknown key {unknown[0]!r}; the keys are {', '.join(sorted(_KEYS))}")
-    for key in (key for key in _TEXTS if key in table):
-        if not all(isinstance(item, str) for item in (table[key] if isinstance(table[key], list) else [table[key]])):
-            raise InputError(f"{label}: {key} must be a list of texts")
+    _check(table, _PROBLEM, label)
+    _refuse_escapes(table, label)
+    for k, row in enumerate(listed(table.get("case", [])), 1):
+        _check(row, _ROW, f"{label}, case {k}")
+        _refuse_escapes(row, f"{label}, case {k}")
+        if "where" not in row:
+            raise InputError(f"{label}, case {k} has no `where`; the generic row has where = {{}}")
     if not table.get("equations"):
         raise InputError(f"{label} has no equations")
     entries = dict(table)
@@ -65,11 +170,12 @@ def parse_problems(text: str, *, toml: bool = False) -> list[Problem]:
         raise InputError(f"the file has format version {version!r}, and this release reads version {FORMAT_VERSION}")
     tables = data.pop("problem") if "problem" in data else None
     if tables is not None and data:
-        raise InputError(f"the key {next(iter(data))!r} stands outside every [[problem]]")
+        key = next(iter(data))
+        hint = "; a row starts with [[problem.case]]" if key == "case" else ""
+        raise InputError(f"the key {key!r} stands outside every [[problem]]{hint}")
     if not tables and not data:
         raise InputError("the file holds no problem")
-    listed = [data] if tables is None else tables if isinstance(tables, list) else [tables]
-    return [_problem(table, number) for number, table in enumerate(listed, 1)]
+    return [_problem(table, number) for number, table in enumerate(listed(data or tables), 1)]
 
 
 def read_problems(path: str | PathLike[str]) -> list[Problem]:
