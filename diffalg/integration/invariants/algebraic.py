@@ -1,0 +1,168 @@
+"""Invariants by linear algebra: polynomials, and products of powers of relative invariants.
+
+A relative invariant is a polynomial p that divides every X(p). Where the cofactors X(p)/p are
+linearly dependent, a product of powers of the polynomials is invariant.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from math import comb, lcm
+
+from flint import fmpq
+
+from diffalg.field import ONE, ZERO, Field, Scalar, bits, denominator, express, mask_of, size, support_of, total
+from diffalg.field.elementary import power, product
+from diffalg.field.matrices import Echelon, Row, accumulate, by_monomials, cleared, coordinates, relations
+from diffalg.field.nullspace import primitive, reduced_basis
+from diffalg.field.subspaces import combined
+from diffalg.integration.ansatz import moving_factors
+from diffalg.integration.invariants.derivations import Derivation, Span, cost, derive, gradient, restricted
+from diffalg.limits import checkpoint
+
+_WIDTH = 16  # a monomial is one integer, with this many bits for each generator
+_EXPONENT = (1 << _WIDTH) - 1
+_MAX_MONOMIALS = 60_000
+
+
+def without_translations(field: Field, vectors: Sequence[Derivation]) -> tuple[list[Derivation], int]:
+    """Fields with the same invariants, and the mask of the symbols that no invariant holds."""
+    rest, absent = list(vectors), 0
+    while single := next((vector for vector in rest if len(vector) == 1), None):
+        (s,) = single
+        rest, absent = restricted(field, rest, s), absent | 1 << s
+    return rest, absent
+
+
+class PolynomialSearch:
+    """Polynomials in some symbols that the diagonal fields scale, and the other fields annihilate."""
+
+    def __init__(self, field: Field, vectors: Sequence[Derivation], symbols: Sequence[int], moving: int) -> None:
+        self.field = field
+        self.symbols = list(symbols)
+        self._weights: list[dict[int, Scalar]] = []
+        self._shifts: list[dict[int, list[tuple[int, Scalar]]]] = []
+        for vector in sorted(map(cleared, vectors), key=cost):
+            weights = {s: c / field.element(s) for s, c in vector.items()}
+            if any(support_of(w) & moving for w in weights.values()):
+                self._shifts.append({s: self._terms(c, s, moving) for s, c in vector.items()})
+            else:
+                self._weights.append(weights)
+        self._layers: list[list[tuple[int, int, tuple[Scalar, ...]]]] = [[(0, 0, (ZERO,) * len(self._weights))]]
+        self._by_weight: dict[tuple[object, ...], list[int]] = {}
+
+    @staticmethod
+    def _terms(c: Scalar, s: int, moving: int) -> list[tuple[int, Scalar]]:
+        parts = by_monomials(c, moving).items()
+        return [(sum(k << g * _WIDTH for g, k in monomial) - (1 << s * _WIDTH), b) for monomial, b in parts]
+
+    def _grow(self) -> None:
+        """Add the monomials of the next degree. Each is kept with its last symbol and its weights."""
+        layer = []
+        for monomial, last, weight in self._layers[-1]:
+            checkpoint()
+            for j, s in enumerate(self.symbols[last:], last):
+                higher = tuple(w + weights.get(s, ZERO) for w, weights in zip(weight, self._weights))
+                layer.append((monomial + (1 << s * _WIDTH), j, higher))
+                label = tuple(w if isinstance(w, fmpq) else express(w) for w in higher)
+                self._by_weight.setdefault(label, []).append(layer[-1][0])
+        self._layers.append(layer)
+
+    def _image(self, shifts: dict[int, list[tuple[int, Scalar]]], p: Row) -> Row:
+        result: Row = {}
+        for monomial, c in p.items():
+            for s, terms in shifts.items():
+                if k := monomial >> s * _WIDTH & _EXPONENT:
+                    for shift, b in terms:
+                        accumulate(result, monomial + shift, b * c * k)
+        return result
+
+    def _degree(self, monomial: int) -> int:
+        return sum(monomial >> s * _WIDTH & _EXPONENT for s in self.symbols)
+
+    def _kernel(self, monomials: list[int], degree: int) -> list[Scalar]:
+        basis: list[Row] = [{monomial: ONE} for monomial in monomials]
+        for shifts in self._shifts:
+            basis = [combined(weights, basis) for weights in relations([self._image(shifts, p) for p in basis])]
+            basis.sort(key=len)
+        place = {monomial: j for j, monomial in enumerate(monomials)}
+        rows = reduced_basis({place[monomial]: c for monomial, c in p.items()} for p in basis)
+        return [
+            total([c * self._monomial(monomials[j]) for j, c in primitive(row).items()])
+            for row in rows
+            if self._degree(monomials[max(row)]) == degree
+        ]
+
+    def _monomial(self, monomial: int) -> Scalar:
+        powers = ((s, monomial >> s * _WIDTH & _EXPONENT) for s in sorted(self.symbols, reverse=True))
+        return self.field.monomial(tuple((s, k) for s, k in powers if k))
+
+    def of_degree(self, degree: int, limit: int, *, relative: bool = False) -> list[Scalar] | None:
+        """Those of weight zero, or of the other weights; None if that takes more than `limit` monomials."""
+        if comb(len(self.symbols) + degree, degree) > (_MAX_MONOMIALS if self._weights and not relative else limit):
+            return None
+        while len(self._layers) <= degree:
+            self._grow()
+        groups = [
+            [monomial for monomial in monomials if self._degree(monomial) <= degree]
+            for label, monomials in self._by_weight.items()
+            if any(w != 0 for w in label) == relative
+        ]
+        if sum(map(len, groups)) > limit:
+            return None
+        return sorted((p for monomials in groups for p in self._kernel(monomials, degree)), key=size)
+
+    def relative(self, degrees: range, limit: int) -> Iterator[Scalar]:
+        """Functionally independent ones whose weight is not zero, by degree."""
+        span, symbols = Span(self.field), mask_of(self.symbols)
+        for degree in degrees if self._weights else ():
+            if (found := self.of_degree(degree, limit, relative=True)) is None:
+                return
+            yield from (p for p in found if span.add(gradient(self.field, p, symbols)))
+
+
+def cofactors(field: Field, vectors: Sequence[Derivation], p: Scalar, moving: int) -> Row | None:
+    """X(p)/p for each of some fields without denominators; None if `p` is no relative invariant."""
+    found: Row = {}
+    for i, vector in enumerate(vectors):
+        if c := derive(field, vector, p) / p:
+            if support_of(denominator(c)) & moving:
+                return None
+            found[i] = c
+    return found
+
+
+def visible_factors(field: Field, vectors: Sequence[Derivation], moving: int) -> list[Scalar]:
+    """Likely relative invariants: the coordinates, and factors of components and of their sums and differences."""
+    found: list[Scalar] = []
+    for vector in vectors:
+        checkpoint()
+        values = list(vector.values())
+        pairs = combinations(values, 2) if len(values) <= 4 else ()
+        field.note(found, map(field.element, vector))
+        for c in [*values, *(a + sign * b for a, b in pairs for sign in (1, -1))]:
+            field.note(found, (p for p, _ in moving_factors(field, c, moving)))
+    return sorted(found, key=lambda p: (size(p), int(field.poly(p).total_degree()), next(bits(support_of(p)))))
+
+
+class Products:
+    """Takes relative invariants one at a time, and gives an invariant whenever their cofactors become dependent."""
+
+    def __init__(self, field: Field, vectors: Sequence[Derivation], moving: int) -> None:
+        self.field = field
+        self.vectors = [cleared(vector) for vector in vectors]
+        self.moving = moving
+        self._bases: list[Scalar] = []
+        self._echelon = Echelon()
+
+    def add(self, p: Scalar) -> Scalar | None:
+        if (row := cofactors(self.field, self.vectors, p, self.moving)) is None:
+            return None
+        exponents = self._echelon.add(coordinates([row], self.moving)[0], len(self._bases))
+        if exponents is None:
+            self._bases.append(p)
+            return None
+        numbers = [c for c in exponents.values() if isinstance(c, fmpq)]
+        scale = lcm(*(int(c.q) for c in numbers)) if len(numbers) == len(exponents) else 1
+        return p**scale * product([power(self.field, self._bases[j], -scale * c) for j, c in exponents.items()])
