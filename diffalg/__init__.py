@@ -3,6 +3,7 @@
 The names below are the public interface. Subpackages are internal, and may change in any release.
 """
 
+from diffalg.certificates import Checked, check
 from diffalg.errors import CertificateError, DiffAlgError, InconsistentError, InputError, LimitError, UnsupportedError
 from diffalg.field import Wronskian
 from diffalg.integration import Solution, solve
@@ -16,6 +17,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Cases",
     "CertificateError",
+    "Checked",
     "DiffAlgError",
     "InconsistentError",
     "InputError",
@@ -26,6 +28,7 @@ __all__ = [
     "System",
     "UnsupportedError",
     "Wronskian",
+    "check",
     "complete",
     "decompose",
     "solve",

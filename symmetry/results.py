@@ -134,6 +134,11 @@ class Determined(Case):
     def _solved_forms(self) -> tuple[Solution, ...]:
         return () if any(form.constraints for form in self._forms) else self._forms
 
+    def _statement(self) -> Any:
+        from symmetry.determining.certifying import statement_of
+
+        return statement_of(self._determining)
+
     def _pivots(self) -> Assumptions:
         return self._determining.completed.assumptions
 

@@ -9,8 +9,9 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
-from diffalg.errors import InputError
+from diffalg.errors import InputError, UnsupportedError
 from diffalg.field import Converter, Field
+from diffalg.limits import Budget, Progress
 from diffalg.notation import Printable, System
 from diffalg.notation.assignments import Value, read_values, with_values
 
@@ -65,6 +66,7 @@ class Case(Printable):
     """A result that may be one of several `Cases`. On its own it has no conditions."""
 
     _region: Region | None = None
+    _budget = Budget()
 
     @property
     def conditions(self) -> list[sympy.Basic]:
@@ -74,6 +76,24 @@ class Case(Printable):
     def contains(self, values: Any) -> bool:
         """Whether these values, such as {"n": "-4/3"} or {"K": "exp(u)"}, fall in this case."""
         return self._region is None or self._region.contains(values)
+
+    def certificate(self, *, timeout: float | None = None, progress: Progress = None) -> dict[str, Any]:
+        """A proof of this result as JSON data, for `diffalg.check`. It is recorded now, by a second run.
+
+        Without `timeout` or `progress`, those of the call that made the result apply.
+
+        >>> from diffalg import check, complete
+        >>> print(check(complete("u_x = u").certificate()).statement.splitlines()[2])
+        has the same solutions as this involutive system, of dimension 1:
+        """
+        from diffalg.certificates.recording import certify_case
+
+        with (self._budget if timeout is None and progress is None else Budget(timeout, progress)).running():
+            return certify_case(self)
+
+    def _statement(self) -> Any:
+        """The claim of this result, and the way to prove it."""
+        raise UnsupportedError(f"there are no certificates for {type(self).__name__}")
 
     def _case_line(self, show: Callable[[Any], str]) -> list[str]:
         return [f"Case {', '.join(map(show, self.conditions))}"] if self.conditions else []

@@ -188,6 +188,11 @@ class InvolutiveSystem(Case):
         with self._budget.running():
             return series(self._system, self._completed, whole_number(order, "the order"), at)
 
+    def _statement(self) -> Any:
+        from diffalg.certificates.recording import system_statement
+
+        return system_statement(self)
+
     def _conditions(self) -> Sequence[sympy.Basic]:
         return [as_condition(a) for a in self._assumptions]
 

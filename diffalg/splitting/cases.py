@@ -10,6 +10,8 @@ import sympy
 
 from diffalg.errors import DiffAlgError, InconsistentError, InputError
 from diffalg.involution import Case, Region, as_condition
+from diffalg.jets import JetSpace
+from diffalg.limits import Budget, Progress
 from diffalg.notation import Printable, System, latex_lines, latex_text
 
 if TYPE_CHECKING:
@@ -71,7 +73,9 @@ class Cases(Printable, Sequence[T]):
         gaps: Sequence[Gap],
         root: Branching,
         assumptions: Sequence[sympy.Basic],
+        space: JetSpace | None = None,
     ) -> None:
+        self._space = space  # that of a nonlinear decomposition; None if the cases are strata
         self._system = system
         self._cases = tuple(cases)
         self._gaps = tuple(gaps)
@@ -121,6 +125,19 @@ class Cases(Printable, Sequence[T]):
             if gap.contains(values):
                 raise type(gap._error)(f"these values fall in no case: {gap}")
         raise InconsistentError("these values fall in no case: they do not satisfy the system or its inequations")
+
+    def certificate(self, *, timeout: float | None = None, progress: Progress = None) -> dict[str, Any]:
+        """A proof, for `diffalg.check`, that the cases are right, disjoint and exhaustive. Incomplete ones have none.
+
+        >>> from diffalg import check, decompose
+        >>> print(check(decompose("u_x^2 = 4*u").certificate()).statement.splitlines()[2])
+        has as its solutions the disjoint union of 2 involutive systems, none of them empty:
+        """
+        from diffalg.certificates.recording import certify_cases
+
+        inherits = self._cases and timeout is None and progress is None
+        with (self._cases[0]._budget if inherits else Budget(timeout, progress)).running():
+            return certify_cases(self)
 
     def _without(self, drop: Callable[[T], bool], error: DiffAlgError) -> Cases[T]:
         """These cases with some turned into pruned gaps."""

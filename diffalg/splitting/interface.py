@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy
@@ -202,7 +203,7 @@ def _linear_cases(
     cases = stratify(system, names, compute)
     for case in cases:
         assert case._region is not None
-        case._region = Region(system, names, case._region.conditions, (*case._region.tests, *system.equations))
+        case._region = replace(case._region, tests=(*case._region.tests, *system.equations))
     return cases._without(lambda case: not _at_least(case._completed.dimension, least), LimitError(_PRUNED))
 
 
@@ -270,4 +271,4 @@ def _nonlinear_cases(
         return Branching(conditions, tuple(map(drawn, node.children)), node.status, numbers.get(id(node)))
 
     root = drawn(decomposition.root)
-    return Cases(system, cases, gaps, root, assumptions.special())
+    return Cases(system, cases, gaps, root, assumptions.special(), space)

@@ -12,6 +12,7 @@ from typing import Any
 
 from diffalg.errors import DiffAlgError, InputError, LimitError, TimeLimitError, UnsupportedError
 from diffalg.notation import System, decode, latex_lines, latex_text
+from symmetry.cli.certificates import CertificateFile, add_certificate_argument
 from symmetry.problems import DECLARATIONS, Problem, parse_problems, read_problems
 
 DONE, REFUTED, BAD_INPUT, UNDECIDED = range(4)
@@ -123,24 +124,35 @@ def system_command(
     summary: str,
     job: Callable[[System, Problem, Namespace], Any],
     add_arguments: Callable[[ArgumentParser], None] = lambda parser: None,
+    *,
+    certifies: bool = False,
 ) -> Command:
-    """A subcommand that does `job` for each system of its input. The job returns a result or an `Output`."""
+    """A subcommand that does `job` for each system of its input. The job returns a result or an `Output`.
+
+    With `certifies` the command takes --certificate.
+    """
 
     def add_all(parser: ArgumentParser) -> None:
         add_system_arguments(parser)
         add_arguments(parser)
+        if certifies:
+            add_certificate_argument(parser)
 
     def run(args: Namespace) -> Iterator[Output | DiffAlgError]:
         problems = problems_of(args)
         declared = {
             key: ",".join(value) if key != "nonzero" else value for key in DECLARATIONS if (value := getattr(args, key))
         }
+        path = args.certificate if certifies else None
+        file = None if path is None else CertificateFile(path, args.input, several=len(problems) > 1)
         for number, problem in enumerate(problems, 1):
             label = problem.name or (f"problem {number}" if len(problems) > 1 else "")
             try:
                 result = job(_read(problem, declared), problem, args)
                 output = result if isinstance(result, Output) else Output(result, status_of_result(result))
                 yield Output(output.shown, output.status, label)
+                if file is not None:
+                    file.add(output.shown)
             except DiffAlgError as error:
                 # One bad problem does not cost the others.
                 error.args = (f"{label}: {error}" if label else str(error),)

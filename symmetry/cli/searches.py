@@ -49,6 +49,9 @@ class _Systems(Printable):
             lines += str(involutive).split("\n")[1:]
         return "\n".join(lines)
 
+    def certificate(self) -> dict[str, Any]:
+        return self.result.certificate()
+
     def latex(self) -> str:
         return latex_lines(
             [f"X = {self.result.infinitesimals.latex()}", *(system.latex() for system in self.systems.values())]

@@ -134,6 +134,8 @@ def read_coordinates(system: System, depends_on: Any) -> list[sympy.Expr]:
 class MultiplierCondition(Condition):
     """The multipliers depend on `wanted`, or else on all variables and the parametric derivatives up to `order`."""
 
+    certified_as = "multiplier"
+
     def __init__(
         self, system: System, form: SolvedForm, order: int, wanted: Sequence[sympy.Expr], make_field: MakeField
     ) -> None:

@@ -52,6 +52,8 @@ def _negated(p: JetPoly) -> JetPoly:
 class NoetherCondition(Condition):
     """pr X(E_a) + E_a*Div(xi) + sum(E_b * dQ_b/du_a) = 0 on the whole jet space, for E the equations."""
 
+    certified_as = "variational"
+
     def __init__(self, lagrangian: Lagrangian, make_field: MakeField) -> None:
         self.lagrangian, self.make_field, system = lagrangian, make_field, lagrangian.system
         space, equations = on_jets(system, make_field, lambda space: (space, sides(space, system)))

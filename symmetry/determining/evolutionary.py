@@ -124,6 +124,7 @@ class EvolutionaryCondition(Condition):
         self.rewriting = component.rewriting
         self.quantities = quantities
         self.branches = branches  # the leaders for which one root was taken
+        self.certified_as = None if branches else "evolutionary"
         present = field.symbols_of(*quantities)
         keys = sorted(
             {key for c in quantities for key in space.jets_in(c)},

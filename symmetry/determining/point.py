@@ -57,6 +57,8 @@ def named_functions(system: System, stem: str, count: int, arguments: Sequence[s
 class PointCondition(Condition):
     """With `generalized`, the values may depend on derivatives too."""
 
+    certified_as: str | None = "point"
+
     def __init__(
         self, system: System, *, generalized: bool = False, make_field: Callable[[], Field | None] = lambda: None
     ) -> None:

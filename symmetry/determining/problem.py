@@ -36,6 +36,8 @@ class Condition:
     A front end says what the functions are and which identities they must satisfy.
     """
 
+    certified_as: str | None = None  # the name under which the certificate checker rebuilds this condition
+
     def __init__(self, system: System, components: Sequence[Component], functions: Sequence[sympy.Expr]) -> None:
         self.system = system
         self.components = components
@@ -85,6 +87,7 @@ class Determining:
         self.space = space
         self.equations = equations
         self.given = assumptions  # what the equations rest on
+        self.added: list[Form] = []  # those that restrict the search, and do not come from the condition
 
     @classmethod
     def of(cls, condition: Condition) -> Determining:
@@ -102,7 +105,9 @@ class Determining:
 
     def restricted(self, equations: list[Form], assumptions: Assumptions) -> Determining:
         assumptions.extend(self.given)
-        return Determining(self.condition, self.space, [*equations, *self.equations], assumptions)
+        found = Determining(self.condition, self.space, [*equations, *self.equations], assumptions)
+        found.added = [*equations, *self.added]
+        return found
 
     @cached_property
     def completed(self) -> LinearSystem:

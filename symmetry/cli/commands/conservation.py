@@ -103,7 +103,11 @@ def _potential(system: System, problem: Problem, args: Namespace) -> Any:
 
 
 _NOETHER = system_command(
-    "noether", "the variational symmetries of a Lagrangian, and their currents", _noether, _noether_arguments
+    "noether",
+    "the variational symmetries of a Lagrangian, and their currents",
+    _noether,
+    _noether_arguments,
+    certifies=True,
 )
 
 
@@ -114,6 +118,8 @@ def _run_noether(args: Namespace) -> Iterator[Output | DiffAlgError]:
 
 COMMANDS = [
     replace(_NOETHER, run=_run_noether),
-    system_command("conservation", "conservation laws, by multipliers", _conservation, _conservation_arguments),
+    system_command(
+        "conservation", "conservation laws, by multipliers", _conservation, _conservation_arguments, certifies=True
+    ),
     system_command("potential", "potential systems and their nonlocal symmetries", _potential, _potential_arguments),
 ]

@@ -48,7 +48,11 @@ def _contact(system: System, problem: Problem, args: Namespace) -> Any:
 
 COMMANDS = [
     system_command(
-        "generalized", "the generalized (Lie-Baecklund) symmetries up to an order", _generalized, _generalized_arguments
+        "generalized",
+        "the generalized (Lie-Baecklund) symmetries up to an order",
+        _generalized,
+        _generalized_arguments,
+        certifies=True,
     ),
-    system_command("contact", "the contact symmetries of an equation", _contact, _contact_arguments),
+    system_command("contact", "the contact symmetries of an equation", _contact, _contact_arguments, certifies=True),
 ]

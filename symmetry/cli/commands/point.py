@@ -27,11 +27,12 @@ def _classify(system: System, problem: Problem, args: Namespace) -> Any:
 
 
 COMMANDS = [
-    system_command("lie", "the Lie point symmetries of a system", _lie, add_search_arguments),
+    system_command("lie", "the Lie point symmetries of a system", _lie, add_search_arguments, certifies=True),
     system_command(
         "classify",
         "point symmetries for every value of the parameters and arbitrary functions",
         _classify,
         _classify_arguments,
+        certifies=True,
     ),
 ]

@@ -19,6 +19,9 @@ def _ranking(args: Namespace) -> Ranking | None:
 
 
 class _Inconsistent(Listing):
+    def certificate(self) -> dict[str, Any]:
+        return decompose(self.system).certificate()
+
     def to_json(self) -> dict[str, Any]:
         return {"system": self.system.to_json(), "consistent": False, "reason": self.heading}
 
@@ -51,8 +54,14 @@ def _solve(system: System, problem: Problem, args: Namespace) -> Any:
 
 COMMANDS = [
     system_command(
-        "complete", "the involutive form of a system, and the size of its solution space", _complete, _add_ranking
+        "complete",
+        "the involutive form of a system, and the size of its solution space",
+        _complete,
+        _add_ranking,
+        certifies=True,
     ),
-    system_command("decompose", "the disjoint involutive cases of a system", _decompose, _decompose_arguments),
+    system_command(
+        "decompose", "the disjoint involutive cases of a system", _decompose, _decompose_arguments, certifies=True
+    ),
     system_command("solve", "the solutions of a system, as far as they can be integrated", _solve),
 ]
