@@ -16,6 +16,7 @@ from diffalg.integration import Solution, solved_conditions
 from diffalg.involution import Case, InvolutiveSystem, as_condition, describe_size, dimension_json
 from diffalg.limits import Budget
 from diffalg.notation import Printable, System, latex, latex_lines, latex_text, text
+from diffalg.splitting import is_nonzero_in
 from symmetry.algebra import LieAlgebra
 from symmetry.determining import Determining, ansatz_equations
 from symmetry.determining.evolutionary import point_form
@@ -107,11 +108,24 @@ class Determined(Case):
     def _assumptions(self) -> tuple[sympy.Basic, ...]:
         with self._budget.running():
             found = self._determining.nonzero(self._validity())
-        # Within a table, the conditions of the case say all that is assumed of the split names.
-        split = () if self._region is None else self._region.split
-        return tuple(
-            a for a in found if not any(getattr(node, "name", None) in split for node in sympy.preorder_traversal(a))
-        )
+        if self._region is None:
+            return tuple(found)
+        # The conditions of a case say all that its size assumes of the split names.
+        split = self._region.split
+        general = [a for a in found if not any(getattr(e, "name", None) in split for e in sympy.preorder_traversal(a))]
+        return (*general, *(a for a in self._formula_assumptions if a not in general))
+
+    @property
+    def _restricts_functions(self) -> bool:
+        return any(isinstance(c, sympy.Eq) and c.has(AppliedUndef) for c in self.conditions)
+
+    @cached_property
+    def _formula_assumptions(self) -> list[sympy.Basic]:
+        """What the formulas of a case divide by, where the table does not split on that."""
+        if self._region is None or not self._restricts_functions:
+            return []
+        with self._budget.running():
+            return [a for a in self._validity().special() if not is_nonzero_in(self._region, a)]
 
     @property
     def assumptions(self) -> list[sympy.Basic]:
@@ -121,7 +135,7 @@ class Determined(Case):
     @cached_property
     def _forms(self) -> tuple[Solution, ...]:
         region = self._region
-        if region is None or not any(isinstance(c, sympy.Eq) and c.has(AppliedUndef) for c in region.conditions):
+        if region is None or not self._restricts_functions:
             return ()
         with self._budget.running():
             return tuple(solved_conditions(region))
@@ -148,11 +162,14 @@ class Determined(Case):
     def _growth(self) -> tuple[int, int]:
         return self._determining.completed.growth
 
-    def _specialises_to(self, other: Determined) -> bool:
+    def _has_size_of(self, other: Determined) -> bool:
         mine, theirs = self._determining.completed, other._determining.completed
         if mine.growth != theirs.growth:
             return False
-        if mine.dimension is None and any(mine.hilbert(k) != theirs.hilbert(k) for k in range(2, 5)):
+        return mine.dimension is not None or all(mine.hilbert(k) == theirs.hilbert(k) for k in range(2, 5))
+
+    def _specialises_to(self, other: Determined) -> bool:
+        if not self._has_size_of(other):
             return False
         try:
             return all(member in other for member in self._explicit())
@@ -174,10 +191,13 @@ class Determined(Case):
         return "The list is complete: it is verified, and fills the solution space of the determining system."
 
     def _listing(self) -> list[str]:
-        return [f"{'or' if k else 'for'} {form}" for k, form in enumerate(self._solved_forms())]
+        lines = [f"{'or' if k else 'for'} {form}" for k, form in enumerate(self._solved_forms())]
+        assumed = ", ".join(_abridged(as_condition(a)) for a in self._formula_assumptions)
+        return [*lines, f"the formulas below need {assumed}"] if assumed else lines
 
     def _latex_listing(self) -> list[str]:
-        return [form.latex() for form in self._solved_forms()]
+        assumed = (rf"\text{{the formulas need }} {latex(as_condition(a))}" for a in self._formula_assumptions)
+        return [*(form.latex() for form in self._solved_forms()), *assumed]
 
     def __str__(self) -> str:
         lines = [f"Read as: {self.system.describe()}", *(f"  {line}" for line in str(self.system).split("\n")[:12])]

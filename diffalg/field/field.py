@@ -14,8 +14,18 @@ from flint import fmpq
 
 from diffalg.errors import UnsupportedError
 from diffalg.field import univariate
-from diffalg.field.element import Element, Frame, Scalar, fraction, numerator, polynomial, support_of, total
-from diffalg.field.generators import Algebraic, Generator, Symbol
+from diffalg.field.element import (
+    Element,
+    Frame,
+    Scalar,
+    denominator,
+    fraction,
+    numerator,
+    polynomial,
+    support_of,
+    total,
+)
+from diffalg.field.generators import Algebraic, Generator, Logarithm, Symbol
 from diffalg.field.numeric import looks_zero
 from diffalg.field.polynomials import (
     ONE,
@@ -251,6 +261,20 @@ class Field:
             p = self.poly(c)
             c = self.scalar(p.resultant(self.relation(radicals[-1]), position(p, radicals[-1])))
         return c
+
+    def singularities(self, scalars: Sequence[Scalar], within: int) -> list[Scalar]:
+        """What must not vanish for the scalars to be analytic, looking into the kernels of a mask."""
+        found, mask = [denominator(c) for c in scalars], 0
+        for c in scalars:
+            mask |= support_of(c)
+        for index in bits(self.beneath(mask) & self.kernels & within):
+            g = self.generators[index]
+            found += map(
+                denominator, [*g.arguments, *(self.partial(index, s) for s in bits(g.symbols & self.variables))]
+            )
+            if isinstance(g, Logarithm):
+                found.append(g.arguments[0])
+        return found
 
     def partial(self, index: int, symbol: int) -> Scalar:
         """The derivative of a generator."""

@@ -123,6 +123,8 @@ class Assumptions:
         special, moving = field.given, field.dependents(field.variables)
 
         def can_vanish(c: Scalar) -> bool:
+            if support_of(c) & field.opaque and _is_hyperexponential(field, c):
+                return False  # the Wronskian of two Bessel functions
             if support_of(c) & special & moving:
                 return True
             return all(support_of(part) & special for part in by_monomials(c, moving).values())
@@ -149,6 +151,11 @@ class Assumptions:
         sets = {w: (set(w.args[0]), w.args[1]) for w in self.wronskians}
         needed = [w for w, (f, v) in sets.items() if not any(f < g and v == u for g, u in sets.values())]
         return needed + [sympy.Gt(express(c), 0, evaluate=False) for c in self.positive]
+
+
+def _is_hyperexponential(field: Field, c: Scalar) -> bool:
+    rates = [field.diff(c, s) / c for s in bits(field.symbols_of(c) & field.variables)]
+    return bool(rates) and not any(support_of(rate) & field.opaque for rate in rates)
 
 
 def _plain_variables(field: Field, mask: int) -> int:

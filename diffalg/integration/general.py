@@ -8,7 +8,7 @@ from functools import cached_property
 
 import sympy
 
-from diffalg.field import ONE, Assumptions, bits, denominator, express
+from diffalg.field import ONE, Assumptions, bits, express
 from diffalg.field.functions import applied_expr
 from diffalg.field.matrices import scaled
 from diffalg.integration import steps
@@ -134,7 +134,8 @@ class GeneralSolution:
     def fills(self) -> bool:
         """Whether every solution of the involutive system is among ours."""
         state, forms = self.forms
-        self._assumptions.pivots += [denominator(c) for form in [*forms, *state.equations] for c in form.values()]
+        coefficients = [c for form in [*forms, *state.equations] for c in form.values()]
+        self._assumptions.pivots += self.field.singularities(coefficients, self.field.given) if self.field.given else []
         with stage("proving completeness"):
             if self.system.dimension is not None:
                 return solution_rank(state, forms, self.system.dimension, self._assumptions) == self.system.dimension

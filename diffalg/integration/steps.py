@@ -228,8 +228,10 @@ def exact(state: State) -> State | None:
                     if key is not None and len(state.unknowns_in([form])) > 1 and len(integral) > 0:
                         potential = state.new(variables)
                         value = _solved_for(rest | derivatives.diff(potential, v), key)
-                        if key not in map(derivatives.unknown, integral):
-                            return state.after({key: value}, [integral | scaled(potential, -ONE)])
+                        lowered = Substitution(derivatives, {key: value})(integral)
+                        add_multiple(lowered, -ONE, potential)
+                        if key not in map(derivatives.unknown, integral) or any(_solvable(state, lowered)):
+                            return state.after({key: value}, [lowered])
     return None
 
 

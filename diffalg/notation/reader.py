@@ -72,20 +72,25 @@ def _relation(item: Any) -> Relation:
     return "=", exact(item), sympy.S.Zero
 
 
+def _are_variables(names: tuple[str, ...]) -> bool:
+    """Whether these could be the arguments of an unknown. SymPy's own dummies start with an underscore."""
+    return len(set(names)) == len(names) and not any(name.startswith("_") for name in names)
+
+
 def _infer_from_objects(relations: Sequence[Relation], roles: Roles) -> None:
     """Fill in the roles that the declarations leave open."""
     calls: dict[str, tuple[str, ...]] = {}
     orders: dict[str, int] = {}
     inside: dict[str, None] = {}
     for node in (node for _, *sides in relations for side in sides for node in sympy.preorder_traversal(side)):
-        if isinstance(node, AppliedUndef) and all(a.is_Symbol for a in node.args):
+        if isinstance(node, AppliedUndef) and all(a.is_Symbol and not a.is_Dummy for a in node.args):
             calls.setdefault(node.name, tuple(a.name for a in node.args))
         elif isinstance(node, sympy.Derivative):
             call = as_applied(node) or as_applied(node.expr)
             if call is not None:
                 orders[call[0]] = max(orders.get(call[0], 0), sum(call[2]), 1)
             inside.update((f.name, None) for f in sorted(node.expr.atoms(AppliedUndef), key=str))
-    calls = {name: arguments for name, arguments in calls.items() if not any(x.startswith("_") for x in arguments)}
+    calls = {name: arguments for name, arguments in calls.items() if _are_variables(arguments)}
     if not roles.dependent:
         count = sum(sign == "=" for sign, _, _ in relations)
         candidates = {

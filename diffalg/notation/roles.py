@@ -70,17 +70,16 @@ def split_subscript(words: Sequence[str], known: Collection[str] | None) -> list
 def choose_unknowns(candidates: Mapping[str, tuple[int, int]], wanted: int) -> list[str]:
     """The unknowns among differentiated functions, each given with (number of arguments, highest order).
 
-    If there are more of them than equations, those with fewer arguments are coefficients, and so
-    are functions of one variable with a lower order.
+    If there are more of them than equations, those with fewer arguments, and then those of lower
+    order, are coefficients.
     """
     names = list(candidates)
     if len(names) <= wanted:
         return names
     if wanted <= 0:
         return []
-    ranks = {name: (count, order if count == 1 else 0) for name, (count, order) in candidates.items()}
-    least = sorted(ranks.values(), reverse=True)[wanted - 1]
-    return [name for name in names if ranks[name] >= least]
+    least = sorted(candidates.values(), reverse=True)[wanted - 1]
+    return [name for name in names if candidates[name] >= least]
 
 
 def prime_variable(roles: Roles, bare: Collection[str], order: int, dotted: bool) -> str:

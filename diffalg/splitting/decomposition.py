@@ -20,6 +20,8 @@ from diffalg.jets.polynomials import constant
 from diffalg.limits import checkpoint
 from diffalg.splitting.regularity import is_regular, relation_leaders, without_common_roots
 
+_LARGE = 200  # terms
+
 
 @dataclass
 class Node:
@@ -58,7 +60,7 @@ class _Contradiction(Exception):
 
 
 class Branch:
-    """A triangular system, the equations still to be added to it, and irreducible inequations."""
+    """A triangular system, the equations still to be added to it, and inequations."""
 
     def __init__(self, rewriting: Rewriting, assumptions: Assumptions) -> None:
         self.rewriting = rewriting
@@ -96,7 +98,7 @@ class Branch:
         return found
 
     def _doubtful(self, c: Scalar) -> list[Scalar]:
-        return [f for f in self._factors(c) if f not in self.nonzero]
+        return [f for f in self._factors(self._stripped(c)) if f not in self.nonzero]
 
     def require_zero(self, c: Scalar) -> None:
         if c := self.reduced(c):
@@ -109,7 +111,9 @@ class Branch:
     def require_nonzero(self, c: Scalar) -> None:
         if not (c := self.reduced(c)):
             raise _Contradiction
-        self.nonzero += self._doubtful(c)
+        c = self._stripped(c)
+        # Factoring a large inequation costs more than the few splits that it might spare.
+        self.nonzero += [c] if size(c) > _LARGE and support_of(c) & self.space.inner else self._doubtful(c)
 
     def _dense(self, equation: _Equation) -> list[Scalar]:
         if equation.dense is None:
@@ -118,17 +122,20 @@ class Branch:
             )
         return equation.dense
 
-    def _is_known_nonzero(self, c: Scalar) -> bool:
-        """A quick test, by division."""
+    def _stripped(self, c: Scalar) -> Scalar:
+        """Without the factors that are known not to vanish."""
         if not support_of(c) & self.space.inner:
-            return True
-        p = self.field.poly(c)
+            return c
+        whole = p = self.field.poly(c)
         for h in self.nonzero:
             if not support_of(h) & ~support_of(c):
                 q = self.field.poly(h)
                 while not (division := divmod(p, q))[1]:
                     p = division[0]
-        return not support_of(self.field.scalar(p)) & self.space.inner
+        return c if p is whole else self.field.scalar(p)
+
+    def _is_known_nonzero(self, c: Scalar) -> bool:
+        return not support_of(self._stripped(c)) & self.space.inner
 
     def _choose(self) -> tuple[_Equation, bool]:
         """The next equation, and whether it can be solved without a split."""
@@ -182,7 +189,9 @@ class Branch:
     def _insert(self, equation: _Equation) -> Scalar | None:
         space, rewriting = self.space, self.rewriting
         if equation.factors is None:
-            equation.factors = sorted(self._factors(equation.polynomial), key=lambda f: (space.jets_in(f)[-1], size(f)))
+            equation.factors = sorted(
+                self._doubtful(equation.polynomial), key=lambda f: (space.jets_in(f)[-1], size(f))
+            )
         live = [f for f in equation.factors if f not in self.nonzero]
         if not live:
             raise _Contradiction

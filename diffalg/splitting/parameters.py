@@ -27,7 +27,7 @@ from diffalg.field.constants import imaginary_unit
 from diffalg.field.functions import Applied, applied_expr
 from diffalg.field.polynomials import degree, position
 from diffalg.jets import JetSpace, Ranking, Rewriting
-from diffalg.notation import System, declared_names, fresh_name
+from diffalg.notation import System, declared_names, fresh_name, text
 from diffalg.splitting.chain import Chain, relation
 from diffalg.splitting.decomposition import Decomposition, polynomial_in_unknowns
 
@@ -91,9 +91,9 @@ class ParameterSpace:
         self.numbers = sorted(
             {p for e in system.equations for p in e.atoms(sympy.Pow, sympy.CRootOf) if p.is_number}, key=str
         )
-        self.nonzero = [c for e in system.nonzero if (c := self._polynomial(system.with_symbols(e))) is not None]
+        self.nonzero = [c for e in system.nonzero if (c := self.polynomial(system.with_symbols(e))) is not None]
 
-    def _polynomial(self, expr: sympy.Expr) -> Scalar | None:
+    def polynomial(self, expr: sympy.Expr) -> Scalar | None:
         """The expression as a polynomial on this space, if it is one."""
         coordinates = {x.name for x in self.system.independent} | set(self.system.roles.dependent)
         if any(s.name.partition("_")[0] in coordinates and s not in self.space.independent for s in expr.free_symbols):
@@ -113,6 +113,8 @@ class ParameterSpace:
             if not field.beneath(support_of(pivot)) & field.algebraic & field.given:
                 self.generic.append(express(pivot))
                 return []
+        if depth > 2 or field.beneath(support_of(pivot)) & field.opaque:
+            raise self._undecided(pivot)
         pivot = field.norm(pivot, field.given)
         slots = 0
         renamed = {}
@@ -127,15 +129,12 @@ class ParameterSpace:
             pivot, slots = (_in_terms_of(field, field.replace(pivot, renamed), argument, slot), slots | 1 << slot)
         collisions = Assumptions(field)
         parts = [express(numerator(row[0])) for row in split(field, {0: pivot}, field.variables & ~slots, collisions)]
-        system = [self._polynomial(part) for part in parts]
+        system = [self.polynomial(part) for part in parts]
         found: list[list[Scalar]] = []
         # One part that cannot vanish settles it, and so does any set of parts that we can express.
         if all(self._mentions(part) for part in parts):
-            if not any(system) or depth > 3:
-                raise UnsupportedError(
-                    f"cannot decide for which values of {', '.join(self.names)} the expression "
-                    f"{express(pivot)} vanishes"
-                )
+            if not any(system):
+                raise self._undecided(pivot)
             found.append([c for c in system if c is not None])
         else:
             self.generic += (
@@ -145,6 +144,11 @@ class ParameterSpace:
             found += self.vanishing(field, c, depth + 1)
         self.generic += collisions.conditions()
         return found
+
+    def _undecided(self, pivot: Scalar) -> UnsupportedError:
+        return UnsupportedError(
+            f"cannot decide for which {', '.join(self.names)} this vanishes: {text(express(pivot))}"
+        )
 
     @cached_property
     def generic(self) -> list[sympy.Basic]:
@@ -222,6 +226,10 @@ class Stratum:
     def rank(self) -> list[tuple[float, int]]:
         """Ritt's rank. A stratum that lies within another has a lower one."""
         return [*zip(self.chain.rewriting.leaders, self.degrees), (float("inf"), 0)]
+
+    @property
+    def restricts_functions(self) -> bool:
+        return any(not self.parameters.space.function(key).is_Symbol for key in self.chain.rewriting.leaders)
 
     def pivots(self) -> list[Scalar]:
         """Initials and separants: where one vanishes, the equations describe other strata."""

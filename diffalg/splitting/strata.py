@@ -43,6 +43,9 @@ class Outcome(Protocol):
     def _growth(self) -> tuple[int, int]:
         """The size of the answer, for sorting: (0, dimension), or as `Staircase.growth`."""
 
+    def _has_size_of(self, other: Any) -> bool:
+        """Whether the answer `other`, for special values, is no larger. Optional; see `_stands_for`."""
+
     def _specialises_to(self, other: Any) -> bool:
         """Whether this answer, where its `_validity` holds, is also the answer `other` for special values."""
 
@@ -54,6 +57,10 @@ class _Row(Generic[T]):
     error: DiffAlgError | None = None
     status: str = "case"
     pivots: Assumptions | None = None
+
+    @property
+    def is_merged_by_size(self) -> bool:
+        return self.stratum.restricts_functions and hasattr(self.result, "_has_size_of")
 
 
 def survives(assumptions: Assumptions, field: Field) -> bool:
@@ -96,10 +103,18 @@ class _Search(Generic[T]):
             self._asked.add(question)
             self._queue(self.parameters.strata([*stratum.equations, *system], stratum.pivots()))
 
-    def _follow(self, stratum: Stratum, assumptions: Assumptions) -> None:
+    def _follow(self, stratum: Stratum, assumptions: Assumptions, *, strict: bool = True) -> None:
+        """Queue the strata where a pivot vanishes. Unless `strict`, one that we cannot solve stays an assumption."""
         self.parameters.generic += assumptions.conditions()
         for pivot in assumptions.special_factors():
-            for system in self.parameters.vanishing(assumptions.field, pivot):
+            try:
+                systems = self.parameters.vanishing(assumptions.field, pivot)
+            except UnsupportedError:
+                if strict:
+                    raise
+                self.parameters.generic.append(express(pivot))
+                continue
+            for system in systems:
                 self._descend(stratum, system)
 
     def _examine(self, stratum: Stratum) -> None:
@@ -125,8 +140,8 @@ class _Search(Generic[T]):
             if row.pivots is not None:
                 self._follow(stratum, row.pivots)
             if not self._is_redundant(row):
-                if row.result is not None:
-                    self._follow(stratum, row.result._validity())
+                if row.result is not None and not row.is_merged_by_size:
+                    self._follow(stratum, row.result._validity(), strict=False)
                 for pivot in stratum.pivots():
                     self._queue(self.parameters.strata([*stratum.equations, pivot]))
                 self.rows.append(row)
@@ -137,12 +152,20 @@ class _Search(Generic[T]):
             self.rows.append(_Row(stratum, None, error, "open"))
 
     def _is_redundant(self, row: _Row[Any]) -> bool:
-        above: Any = next((other for other in reversed(self.rows) if row.stratum.lies_in(other.stratum)), None)
-        if above is None or above.status != row.status:
-            return False
-        if row.result is None or row.pivots is None:
-            return True
-        return survives(above.result._validity(), row.pivots.field) and above.result._specialises_to(row.result)
+        above = next((other for other in reversed(self.rows) if row.stratum.lies_in(other.stratum)), None)
+        return above is not None and _stands_for(above, row)
+
+
+def _stands_for(above: _Row[Any], row: _Row[Any]) -> bool:
+    """Whether the answer of a row that contains another is that one's answer too."""
+    if above.status != row.status:
+        return False
+    if row.result is None or row.pivots is None or above.result is None:
+        return True
+    if above.is_merged_by_size:
+        # Formulas in K, K', ... have denominators that mean nothing; they stay assumptions of the case.
+        return bool(above.result._has_size_of(row.result))
+    return survives(above.result._validity(), row.pivots.field) and above.result._specialises_to(row.result)
 
 
 def _negation(space: Any, equations: Sequence[Scalar]) -> sympy.Basic:
@@ -150,28 +173,47 @@ def _negation(space: Any, equations: Sequence[Scalar]) -> sympy.Basic:
     return parts[0] if len(parts) == 1 else sympy.Or(*parts, evaluate=False)
 
 
-def _exclusions(row: _Row[Any], special: Sequence[_Row[Any]]) -> Iterator[sympy.Basic]:
-    """That no more special row holds, without what the row's own equations or another exclusion say already."""
-    parameters, own = row.stratum.parameters, row.stratum
+@dataclass
+class _Exclusion:
+    """That a more special row does not hold. `shared` are the strata that the two rows have in common, if known."""
+
+    other: Stratum
+    condition: sympy.Basic
+    shared: list[Stratum]
+
+
+def _exclusions(own: Stratum, special: Sequence[Stratum]) -> Iterator[_Exclusion]:
+    """Without what the row's own equations, or another exclusion, say already."""
+    parameters = own.parameters
     for k, other in enumerate(special):
-        if any(_implies(other.stratum, larger.stratum) for larger in special[:k]):
+        if any(_implies(other, larger) for larger in special[:k]):
             continue
-        equations = other.stratum.equations
+        equations, common = other.equations, []
         if own.equations:
             if not (common := parameters.strata([*own.equations, *equations])):
                 continue
             # If what the two rows share has equations that need no initial, those say it most simply.
             widest = max(common, key=lambda s: s.rank)
             if not widest.pivots() and all(s.lies_in(widest) for s in common):
-                equations = widest.equations
-        yield _negation(
-            parameters.space,
-            [
-                c
-                for c in equations
-                if c not in own.equations and (own.pivots() or not own.chain.rewriting.vanishes({(): c}))
-            ],
-        )
+                equations, common = widest.equations, [widest]
+        new = [c for c in equations if c not in own.equations]
+        new = [c for c in new if own.pivots() or not own.chain.rewriting.vanishes({(): c})]
+        yield _Exclusion(other, _negation(parameters.space, new), common)
+
+
+def _absorb_crossings(rows: list[_Row[T]], exclusions: list[list[_Exclusion]]) -> None:
+    """Where two rows cross and one of them is right at the crossing, give it to that row."""
+    for k in reversed(range(len(rows))):
+        point = rows[k].stratum
+        if point.pivots() or exclusions[k]:
+            continue
+        for row, excluded in zip(rows[:k], exclusions):
+            against = [e for e in excluded if point.lies_in(e.other)]
+            exactly = all([s.relations for s in e.shared] == [point.relations] for e in against)
+            if against and exactly and point.lies_in(row.stratum) and _stands_for(row, rows[k]):
+                excluded[:] = [e for e in excluded if e not in against]
+                del rows[k], exclusions[k]
+                break
 
 
 def _implies(stratum: Stratum, other: Stratum) -> bool:
@@ -204,6 +246,13 @@ def stratify(system: System, names: Sequence[str], compute: Callable[[MakeField]
 def _table(system: System, names: Sequence[str], search: _Search[T]) -> Cases[T]:
     parameters, rows, examined = search.parameters, search.rows, search.examined
     finished = not any(isinstance(row.error, TimeLimitError) for row in rows)
+    strata = [row.stratum for row in rows]
+    if finished:
+        exclusions = [list(_exclusions(own, strata[k + 1 :])) for k, own in enumerate(strata)]
+        _absorb_crossings(rows, exclusions)
+    else:
+        plain = [_Exclusion(s, _negation(parameters.space, s.equations), []) for s in strata[1:]]
+        exclusions = [plain[k:] for k in range(len(rows))]
     declared = [relation(parameters.space, c, False) for c in parameters.nonzero]
     cases: dict[int, T] = {}
     gaps, leaves = [], []
@@ -211,13 +260,7 @@ def _table(system: System, names: Sequence[str], search: _Search[T]) -> Cases[T]
     results: dict[int, Any] = {k: row.result for k, row in enumerate(rows) if row.result is not None}
     order = sorted(results, key=lambda k: (k > 0, results[k]._growth()))
     for k, row in enumerate(rows):
-        later = rows[k + 1 :]
-        excluded = (
-            _exclusions(row, later)
-            if finished
-            else (_negation(parameters.space, other.stratum.equations) for other in later)
-        )
-        conditions = tuple(dict.fromkeys([*row.stratum.relations, *excluded]))
+        conditions = tuple(dict.fromkeys([*row.stratum.relations, *(e.condition for e in exclusions[k])]))
         larger = (other for other in examined if finished and other is not row.stratum and row.stratum.lies_in(other))
         hints = tuple(e.lhs - e.rhs for other in larger for e in other.relations)
         region = Region(
@@ -232,6 +275,19 @@ def _table(system: System, names: Sequence[str], search: _Search[T]) -> Cases[T]
         leaves.append(Branching((), (), row.status, None if row.result is None else order.index(k)))
     generic = [*parameters.generic, *map(express, parameters.assumptions.special_factors())]
     return Cases(system, [cases[k] for k in order], gaps, _tree(rows, leaves), list(dict.fromkeys(generic)))
+
+
+def is_nonzero_in(region: Region, expr: sympy.Basic) -> bool:
+    """Whether the conditions of a region are seen to keep an expression in the split names from vanishing."""
+    if not isinstance(expr, sympy.Expr):
+        return False
+    parameters = ParameterSpace(region.system, region.split)
+    sides = {
+        kind: [parameters.polynomial(c.lhs - c.rhs) for c in region.tests if isinstance(c, kind)]
+        for kind in (sympy.Eq, sympy.Ne)
+    }
+    equations, nonzero = ([c for c in sides[kind] if c is not None] for kind in (sympy.Eq, sympy.Ne))
+    return (c := parameters.polynomial(expr)) is not None and not parameters.strata([*equations, c], nonzero)
 
 
 def generic_or_cases(system: System, split: Any, compute: Callable[[MakeField], T]) -> T | Cases[T]:

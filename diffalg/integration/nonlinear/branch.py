@@ -50,6 +50,9 @@ class Workspace:
     def is_polynomial(self, *scalars: Scalar) -> bool:
         return polynomial_in_unknowns(self.space, scalars)
 
+    def singularities(self, scalars: Sequence[Scalar]) -> list[Scalar]:
+        return self.field.singularities(scalars, self.field.dependents(self.space.inner) | self.field.given)
+
     def parts(self, c: Scalar) -> list[Scalar]:
         """An equation split by the variables that none of its unknowns depends on."""
         free = self.derivatives.all_symbols & ~self.derivatives.unknown_symbols(self.space.jets_in(c))

@@ -16,7 +16,7 @@ from diffalg.field.inversion import kernels_around, peel
 from diffalg.field.matrices import expanded
 from diffalg.integration.ansatz import moving_factors
 from diffalg.integration.nonlinear.branch import Branch, Workspace
-from diffalg.integration.nonlinear.linear_parts import bases, linear_in, ordinary_equations, own_jets, wronskian
+from diffalg.integration.nonlinear.linear_parts import linear_in, ordinary_equations, own_jets, wronskian
 from diffalg.integration.odes import fundamental_system
 from diffalg.integration.quadrature import antiderivative, exp_of_integral, is_closed_form
 from diffalg.jets import CONSTANT
@@ -56,7 +56,7 @@ def riccati(branch: Branch) -> list[Branch] | None:
         pair = fundamental_system(field, [a * c, -b - field.diff(c, x) / c, ONE], x)
         if pair is None or not _closed(work, pair):
             continue
-        ways = branch.avoiding([initial, c, wronskian(work, pair, x), *map(denominator, pair), *bases(work, pair)])
+        ways = branch.avoiding([initial, c, wronskian(work, pair, x), *work.singularities(pair)])
         if ways is not None:
             pencil = [pair[0] * _constant(work, f, v) + pair[1], pair[0]]
             return [*(new for w in pencil for new in ways[0].after({f: -field.diff(w, x) / (c * w)})), *ways[1]]
@@ -77,7 +77,7 @@ def bernoulli(branch: Branch) -> list[Branch] | None:
         (n,) = set(powers) - {1}
         factor = exp_of_integral(field, (1 - n) * powers.get(1, ZERO), x)
         terms = [factor, antiderivative(field, (1 - n) * powers[n] / factor, x)]
-        ways = branch.avoiding([initial, value, *map(denominator, terms), *bases(work, terms)])
+        ways = branch.avoiding([initial, value, *work.singularities(terms)])
         if ways is not None and _closed(work, terms):
             z = factor * (terms[1] + _constant(work, f, v, terms[1]))
             generic = ways[0].without(c).given(nonzero=[z])
@@ -98,7 +98,7 @@ def separable(branch: Branch) -> list[Branch] | None:
         if field.diff(h, x) or field.diff(slope / h, y):
             continue
         sides = [antiderivative(field, 1 / h, y), antiderivative(field, slope / h, x)]
-        steady = [p for p in [*map(denominator, sides), *bases(work, sides)] for p, _ in moving_factors(field, p, -1)]
+        steady = [p for p in [*work.singularities(sides)] for p, _ in moving_factors(field, p, -1)]
         ways = branch.avoiding([p for p in [initial, *steady] if not support_of(p) & moving])
         if ways is None or not _closed(work, sides):
             continue

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from diffalg.errors import InconsistentError
-from diffalg.field import ONE, ZERO, Scalar, bits, denominator, elementary, support_of, total
+from diffalg.field import ZERO, Scalar, elementary, total
 from diffalg.field.inversion import kernels_around
 from diffalg.field.matrices import Echelon, by_monomials
 from diffalg.integration.general import GeneralSolution
@@ -121,26 +121,13 @@ def _linear_ode(branch: Branch, easy: bool) -> list[Branch] | None:
         terms = [value, *solutions]
         if not is_closed_form(field, terms) and (easy or any(map(work.space.jets_in, terms))):
             continue
-        ways = branch.avoiding([initial, wronskian(work, solutions, x), *map(denominator, terms), *bases(work, terms)])
+        ways = branch.avoiding([initial, wronskian(work, solutions, x), *work.singularities(terms)])
         if ways is None or (easy and (ways[1] or not work.is_polynomial(*terms))):
             continue
         rest = work.arguments(f) & ~(1 << v)
         value = value + total([y * work.space.element(work.new(rest)) for y in solutions])
         return [*ways[0].after({f: value}), *ways[1]]
     return None
-
-
-def bases(work: Workspace, scalars: list[Scalar]) -> list[Scalar]:
-    """What must not vanish for the kernels around the unknowns to be analytic."""
-    field, mask = work.field, 0
-    for c in scalars:
-        mask |= support_of(c)
-    found: list[Scalar] = [ONE]
-    for index in bits(field.beneath(mask) & field.kernels & field.dependents(work.space.inner)):
-        g = field.generators[index]
-        found += [denominator(a) for a in g.arguments]
-        found += [denominator(field.partial(index, s)) for s in bits(g.symbols)]
-    return found
 
 
 def easy_ode(branch: Branch) -> list[Branch] | None:
