@@ -11,12 +11,13 @@ later case split, which eigenvalues it has and where it has more; no second deco
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
 import sympy
+from flint import fmpq
 
 from diffalg.errors import InputError, UnsupportedError
 from diffalg.field import (
@@ -30,9 +31,8 @@ from diffalg.field import (
     denominator,
     elementary,
     express,
+    mask_of,
     numerator,
-    size,
-    support_of,
     total,
     univariate,
 )
@@ -41,12 +41,16 @@ from diffalg.field.nullspace import Vector, note_nonzero_vector, null_space
 from diffalg.jets import JetSpace, Rewriting
 from diffalg.limits import checkpoint, stage
 from diffalg.splitting.chain import Chain
-from diffalg.splitting.decomposition import Branch, Decomposition, _Equation
+from diffalg.splitting.decomposition import Branch, Decomposition
+from diffalg.splitting.staged import StagedBranch
 
 
 @dataclass(frozen=True)
 class Pencil:
-    """The matrices L and M_i, as lists of columns. The `labels` of columns and the keys of rows sort alike."""
+    """The matrices L and M_i, as lists of columns.
+
+    The `labels` of columns and the keys of rows are tuples that sort alike. The first entry is a degree.
+    """
 
     field: Field
     labels: Sequence[Any]
@@ -66,50 +70,6 @@ class Pencil:
         """By (None or the name of an eigenvalue, column, row)."""
         matrices = [(None, self.operator), *self.multipliers.items()]
         return {(name, j, row): c for name, m in matrices for j, column in enumerate(m) for row, c in column.items()}
-
-
-class _StagedBranch(Branch):
-    """Takes in the next equation only when nothing simple is left to do."""
-
-    waiting: list[Scalar]  # the next one last
-    entries: int  # the mask of the entries of the eigenvector
-
-    def copy(self) -> Branch:
-        twin = _StagedBranch(self.rewriting.copy(), self.assumptions)
-        twin.pending, twin.nonzero = list(self.pending), list(self.nonzero)
-        twin.waiting, twin.entries = list(self.waiting), self.entries
-        return twin
-
-    def _add_conditions(self, up_to: float) -> bool:
-        return False
-
-    def _is_simple(self, equation: _Equation) -> bool:
-        if equation.is_urgent or len(equation.jets) == 1:
-            return True
-        if equation.factors is None:
-            found = self._factors(equation.polynomial)
-            equation.factors = sorted(found, key=lambda f: (self.space.jets_in(f)[-1], size(f)))
-        live = [f for f in equation.factors if f not in self.nonzero]
-        return not live or all(map(self._is_simple_factor, live))
-
-    def _is_simple_factor(self, f: Scalar) -> bool:
-        jets = self.space.jets_in(f)
-        if all(key in self.rewriting.implicit for key in jets[:-1]):
-            return True
-        powers = self.field.in_powers_of(f, self.space.index(jets[-1]))
-        return max(powers) == 1 and not support_of(powers[1]) & self.entries
-
-    def advance(self, keep: Callable[[Branch], bool]) -> Scalar | None:
-        while self.waiting and keep(self):
-            checkpoint()
-            simple = [equation for equation in self.pending if self._is_simple(equation)]
-            if not simple:
-                self.require_zero(self.waiting.pop())
-                continue
-            equation = min(simple, key=lambda e: (not e.is_urgent, e.jets[-1], size(e.polynomial)))
-            if (question := self._insert(equation)) is not None:
-                return question
-        return super().advance(keep)
 
 
 @dataclass(frozen=True)
@@ -163,27 +123,27 @@ class _Spectrum:
             if j in place:
                 factor = ONE if name is None else -space.scalar(self.symbols[name])
                 accumulate(rows.setdefault(row, {}), place[j], space.scalar(expr) * factor)
-        ordered = [rows[row] for row in sorted(rows)]
+        ordered = [(row[0], rows[row]) for row in sorted(rows)]
         denominators: list[Scalar] = []
-        space.field.note(denominators, (denominator(c) for row in ordered for c in row.values()))
+        space.field.note(denominators, (denominator(c) for row in rows.values() for c in row.values()))
         self.generic += map(express, denominators)
         nonzero = [*denominators, *map(space.scalar, self.declared)]
         vector = list(map(space.scalar, unknowns))
         for last in range(len(block)):
             checkpoint(f"term {last + 1} of {len(block)}")
             values = [*vector[:last], ONE]
-            equations = [total([c * values[j] for j, c in row.items() if j <= last]) for row in ordered]
-            yield from self._cases(space, [numerator(e) for e in equations if e], nonzero, assumptions)
+            sums = ((d, total([c * values[j] for j, c in row.items() if j <= last])) for d, row in ordered)
+            yield from self._cases(space, [(d, numerator(e)) for d, e in sums if e], nonzero, assumptions)
         self.generic += map(express, assumptions.special_factors())
 
     def _cases(
-        self, space: JetSpace, equations: list[Scalar], nonzero: list[Scalar], assumptions: Assumptions
+        self, space: JetSpace, equations: list[tuple[int, Scalar]], nonzero: list[Scalar], assumptions: Assumptions
     ) -> Iterator[_Locus]:
         keys = space.derivatives.unknowns
         count = len(keys) - len(self.symbols) - len(self.parameters)
         decomposition = Decomposition(space, [], nonzero, assumptions)
-        branch = decomposition.root.branch = _StagedBranch(Rewriting(space), assumptions)
-        branch.waiting, branch.entries = equations, sum(1 << space.index(key) for key in keys[:count])
+        entries = mask_of(map(space.index, keys[: count + len(self.symbols)]))
+        decomposition.root.branch = StagedBranch(Rewriting(space), assumptions, equations, entries)
         # A case whose solution has no denominator holds on its closure, which then needs no further search.
         closed: list[list[Scalar]] = []
 
@@ -261,6 +221,10 @@ def all_roots(field: Field, p: list[Scalar]) -> list[Scalar]:
     for piece, _ in algebraic.factor(field, p, whole_tower=False):
         roots = [root for root, _ in elementary.roots(field, piece)]
         if len(roots) < len(piece) - 1:
+            if all(isinstance(c, fmpq) for c in piece):
+                # One root is often enough, as for roots of unity.
+                whole = sympy.Poly([express(c) for c in reversed(piece)], sympy.Symbol("x"))
+                elementary.root_near(field, piece, sympy.CRootOf(whole, 0))
             roots = [-q[0] for q, _ in algebraic.factor(field, piece) if len(q) == 2]
         if len(roots) < len(piece) - 1:
             shown = sympy.Add(*(express(c) * sympy.Symbol("k") ** n for n, c in enumerate(piece)))

@@ -17,7 +17,7 @@ from diffalg.limits import Budget, Progress
 from diffalg.notation import Printable, as_system, fresh_names, latex, text
 from symmetry.quasipolynomial.flow import Flow, Polynomial, combination, multiply, without_content
 from symmetry.quasipolynomial.search import Findings, Search, flag, generators_text
-from symmetry.quasipolynomial.semi_invariants import Space, conjugate_pairs, irreducible_spaces, verify
+from symmetry.quasipolynomial.semi_invariants import Space, conjugate_pairs, irreducible_spaces, mirrored, verify
 
 __all__ = ["DarbouxPolynomial", "DarbouxPolynomials", "InvariantSurfaces", "darboux_polynomials", "invariant_surfaces"]
 
@@ -167,7 +167,7 @@ def _search(search: Search, flow: Flow) -> tuple[DarbouxPolynomials, list[Space]
 
 def _has_one_sign(f: Polynomial) -> bool:
     """Whether f is seen not to vanish on the positive orthant."""
-    return len(f) == 1 or len({c > 0 if isinstance(c, fmpq) else None for c in f.values()} | {True}) == 1
+    return all(isinstance(c, fmpq) and c > 0 for c in f.values())
 
 
 def _surfaces(search: Search, flow: Flow, positive: bool) -> InvariantSurfaces:
@@ -175,7 +175,7 @@ def _surfaces(search: Search, flow: Flow, positive: bool) -> InvariantSurfaces:
     equations = []
     for space in spaces:
         basis = space.basis
-        if positive and len(basis) == 1 and _has_one_sign(basis[0]):
+        if positive and len(basis) == 1 and (_has_one_sign(basis[0]) or mirrored(flow, basis[0]) != basis[0]):
             continue
         if sum(map(len, basis)) > 1:
             basis = without_content(basis)[1]
@@ -242,10 +242,10 @@ def invariant_surfaces(
 ) -> Any:
     """The hypersurfaces f = 0 of the Darboux polynomials, as `InvariantSurfaces`; with `split`, as `Cases` of those.
 
-    `positive=True` leaves out those whose terms all have one sign, since they miss the positive orthant.
+    `positive=True` leaves out those that are complex, or whose terms all have one sign.
 
-    >>> invariant_surfaces("x' = x - y - x*(x^2 + y^2), y' = x + y - y*(x^2 + y^2)", positive=True)[-1]
-    Eq(x**2 + y**2 - 1, 0)
+    >>> invariant_surfaces("x' = x - y - x*(x^2 + y^2), y' = x + y - y*(x^2 + y^2)", positive=True)[:]
+    [Eq(x**2 + y**2 - 1, 0)]
     """
     with Budget(timeout, progress).running():
         system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)

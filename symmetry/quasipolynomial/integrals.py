@@ -33,7 +33,7 @@ KINDS = {
     "log": "polynomials plus logarithms",
     "log-polynomial": "polynomials in logarithms too",
 }
-_CHEAP_MONOMIALS = 36
+_CHEAP_MONOMIALS = 21
 
 
 def _direction(flow: Flow, expr: sympy.Expr) -> Row:

@@ -13,7 +13,7 @@ from diffalg.field.matrices import add_multiple
 from diffalg.field.nullspace import primitive
 from diffalg.limits import checkpoint, stage
 from diffalg.splitting.eigenvalues import Pencil
-from symmetry.quasipolynomial.flow import Flow, Polynomial, Power, over, products, times
+from symmetry.quasipolynomial.flow import Flow, Polynomial, Power, multiply, over, products, times
 from symmetry.quasipolynomial.search import Search
 
 
@@ -90,10 +90,22 @@ def _irreducible_part(space: Space, spaces: Sequence[Space]) -> Space | None:
     return None
 
 
-def _shape(space: Space) -> list[Polynomial]:
+def _shape(basis: Sequence[Polynomial]) -> list[Polynomial]:
     """The basis, up to a quasi-monomial factor."""
-    top = max(m for f in space.basis for m in f)
-    return [{over(m, top): c / f[max(f)] for m, c in f.items()} for f in sorted(space.basis, key=max)]
+    top = max(m for f in basis for m in f)
+    return [{over(m, top): c / f[max(f)] for m, c in f.items()} for f in sorted(basis, key=max)]
+
+
+def _up_to_units(spaces: Sequence[Space]) -> list[Space]:
+    """Without those that are a quasi-monomial times an earlier one, or times the product of two."""
+    shapes = [_shape(space.basis) for space in spaces]
+    distinct = [j for j, shape in enumerate(shapes) if shape not in shapes[:j]]
+    multiples = []
+    for i, j in product(distinct, repeat=2):
+        checkpoint()
+        if len(shapes[i]) == 1:
+            multiples.append(_shape([multiply(shapes[i][0], f) for f in shapes[j]]))
+    return [spaces[j] for j in distinct if shapes[j] not in multiples]
 
 
 def irreducible_spaces(search: Search, flow: Flow, in_variables: bool, degree: int, pivots: Assumptions) -> list[Space]:
@@ -106,10 +118,8 @@ def irreducible_spaces(search: Search, flow: Flow, in_variables: bool, degree: i
         found = [part for space in spaces if (part := _irreducible_part(space, spaces)) is not None]
     found.sort(key=lambda s: (s.degrees[-1], sum(map(len, s.basis)), [-k for k in max(s.basis[-1])]))
     if not in_variables:
-        sums = [space for space in found if sum(map(len, space.basis)) > 1]
-        shapes = [_shape(space) for space in sums]
-        found = [Space(rate, [{x: ONE}], [0]) for x, rate in zip(flow.units, flow.rates)]
-        found += [space for j, space in enumerate(sums) if shapes[j] not in shapes[:j]]
+        variables = [Space(rate, [{x: ONE}], [0]) for x, rate in zip(flow.units, flow.rates)]
+        found = [*variables, *_up_to_units([space for space in found if sum(map(len, space.basis)) > 1])]
     return found
 
 

@@ -78,9 +78,10 @@ def _candidates(search: Search, flow: Flow, with_time: bool, pivots: Assumptions
     ansatz = _ansatz(search, flow, in_variables, pivots)
     support = {*flow.monomials, *([flow.one] if with_time else [])}
     terms = sorted((y for y in support if flow.is_ordinary(y) or not in_variables), reverse=True)
-    multipliers = {y: [{(times(m, y), i): c for (m, i), c in t.items()} for t in ansatz] for y in terms}
+    multipliers = {y: [{(*times(m, y), i): c for (m, i), c in t.items()} for t in ansatz] for y in terms}
     flow.note_distinct([times(m, y) for t in ansatz for m, _ in t for y in [flow.one, *flow.monomials]], pivots)
-    pencil = Pencil(flow.field, [max(t) for t in ansatz], [_bracket(flow, t) for t in ansatz], multipliers)
+    brackets = [{(*m, i): c for (m, i), c in _bracket(flow, t).items()} for t in ansatz]
+    pencil = Pencil(flow.field, [(*m, i) for m, i in map(max, ansatz)], brackets, multipliers)
     for k, basis in search.eigenproblems.solve(pencil, pivots):
         if (powers := _multiplier(flow, k, with_time, pivots)) is not None:
             for vector in basis:
