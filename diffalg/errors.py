@@ -35,5 +35,9 @@ class TimeLimitError(LimitError):
     """The `timeout=` of a call ran out."""
 
 
+class Swell(LimitError):
+    """A polynomial outgrew the size that an attempt was allowed. Whoever set that size tries another way."""
+
+
 class CertificateError(DiffAlgError):
     """A certificate is malformed or does not prove its claim."""

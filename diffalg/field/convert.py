@@ -179,7 +179,7 @@ def convert(field: Field, expr: sympy.Expr) -> Scalar:
     return Converter(field)(expr)
 
 
-def substitute(field: Field, c: Scalar, values: Mapping[int, Scalar]) -> Scalar:
+def substitute(field: Field, c: Scalar, values: Mapping[int, Scalar], max_terms: int | None = None) -> Scalar:
     """Give symbols values, inside kernels too. Raises InputError where the result is undefined."""
     if not values or not isinstance(c, Element):
         return c
@@ -194,6 +194,6 @@ def substitute(field: Field, c: Scalar, values: Mapping[int, Scalar]) -> Scalar:
             if all(field.frame.scales[g] == scales[g] for g in bits(moved)):
                 break
     try:
-        return field.replace(c, images)
+        return field.replace(c, images, max_terms)
     except ZeroDivisionError:
         raise InputError("division by zero") from None

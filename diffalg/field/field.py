@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import sympy
 from flint import fmpq
 
-from diffalg.errors import UnsupportedError
+from diffalg.errors import Swell, UnsupportedError
 from diffalg.field import univariate
 from diffalg.field.element import (
     Element,
@@ -22,6 +22,7 @@ from diffalg.field.element import (
     fraction,
     numerator,
     polynomial,
+    size,
     support_of,
     total,
 )
@@ -39,6 +40,7 @@ from diffalg.field.polynomials import (
     monomials,
     position,
 )
+from diffalg.limits import checkpoint
 
 G = TypeVar("G", bound=Generator)
 
@@ -321,10 +323,10 @@ class Field:
         rest = den / g
         return fraction(self, top * rest - num * (bottom / g), den * rest, c.mask)
 
-    def replace(self, c: Scalar, images: Mapping[int, Scalar]) -> Scalar:
+    def replace(self, c: Scalar, images: Mapping[int, Scalar], max_terms: int | None = None) -> Scalar:
         """Replace generators, all at once, and leave the inside of kernels alone.
 
-        Raises ZeroDivisionError if the denominator becomes zero.
+        Raises ZeroDivisionError if the denominator becomes zero, and Swell if a step exceeds `max_terms`.
         """
         if not isinstance(c, Element):
             return c
@@ -332,23 +334,37 @@ class Field:
         if not present:
             return c
         num, den = c.parts()
-        top = self._evaluate(num, present, images, c.mask)
-        return top if den is None else top / self._evaluate(den, present, images, c.mask)
+        top = self._evaluate(num, present, images, c.mask, max_terms)
+        return top if den is None else top / self._evaluate(den, present, images, c.mask, max_terms)
 
-    def _evaluate(self, p: Poly, indices: list[int], images: Mapping[int, Scalar], mask: int) -> Scalar:
+    def _evaluate(
+        self, p: Poly, indices: list[int], images: Mapping[int, Scalar], mask: int, max_terms: int | None
+    ) -> Scalar:
         if len(p) == 1:
             occurring = {g for g, _ in monomials(p)[0]}
             indices = [i for i in indices if i in occurring]
         if not indices:
             return polynomial(self, p, mask)
         index, rest = indices[0], indices[1:]
+
+        def raised(c: Scalar, k: int) -> Scalar:
+            if size(c) > 100:
+                checkpoint()
+            if max_terms is None:
+                return c * images[index] ** k
+            for _ in range(k):
+                if size(c) > max_terms:
+                    raise Swell(f"a polynomial has more than {max_terms} terms")
+                c = c * images[index]
+            return c
+
         result: Scalar = ZERO
         above = None
         for k, q in coefficients(p, index).items():
             if above is not None:
-                result = result * images[index] ** (above - k)
-            result, above = result + self._evaluate(q, rest, images, mask), k
-        return result * images[index] ** above if above else result
+                result = raised(result, above - k)
+            result, above = result + self._evaluate(q, rest, images, mask, max_terms), k
+        return raised(result, above) if above else result
 
     def note(self, into: list[Scalar], scalars: Iterable[Scalar]) -> None:
         """Append the scalars that are not numbers and not yet there."""

@@ -17,6 +17,8 @@ class Solution(Printable):
     the values of the parameters for which this family exists.
     """
 
+    _is_decomposed = True  # False: the constraints are not known to have a solution
+
     def __init__(
         self,
         system: System,

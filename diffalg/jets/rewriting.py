@@ -6,7 +6,8 @@ from collections.abc import Hashable, Mapping
 from functools import reduce
 from typing import TypeVar
 
-from diffalg.field import ONE, ZERO, Element, Scalar, denominator, numerator, substitute, univariate
+from diffalg.errors import Swell
+from diffalg.field import ONE, ZERO, Element, Scalar, denominator, numerator, size, substitute, univariate
 from diffalg.field.matrices import cleared
 from diffalg.jets.derivatives import UNKNOWN
 from diffalg.jets.polynomials import JetMonomial, JetPoly, add, constant, multiply, subtract
@@ -19,8 +20,9 @@ K = TypeVar("K", bound=Hashable)
 class Rewriting:
     """Rules leader -> value, and polynomial relations for the leaders that are not solved for."""
 
-    def __init__(self, space: JetSpace, *, prolonged: bool = True) -> None:
+    def __init__(self, space: JetSpace, *, prolonged: bool = True, max_terms: int | None = None) -> None:
         self.space = space
+        self.max_terms = max_terms  # past this size, a normal form raises Swell
         self.prolonged = prolonged  # False: the rules are algebraic, and say nothing of higher derivatives
         self.solved: dict[int, JetPoly] = {}
         self.implicit: dict[int, Scalar] = {}
@@ -29,7 +31,7 @@ class Rewriting:
         self._monomials: dict[JetMonomial, JetPoly] = {}
 
     def copy(self) -> Rewriting:
-        twin = Rewriting(self.space, prolonged=self.prolonged)
+        twin = Rewriting(self.space, prolonged=self.prolonged, max_terms=self.max_terms)
         twin.solved, twin.implicit, twin._values = dict(self.solved), dict(self.implicit), dict(self._values)
         twin._leaders = {label: list(keys) for label, keys in self._leaders.items()}
         return twin
@@ -116,7 +118,13 @@ class Rewriting:
         if not isinstance(c, Element):
             return c
         values = {key: p for key in space.jets_in(c) if (p := self.value(key)) is not None}
-        return substitute(space.field, c, {space.index(key): p.get((), ZERO) for key, p in values.items()})
+        images = {space.index(key): p.get((), ZERO) for key, p in values.items()}
+        return self._bounded(substitute(space.field, c, images, self.max_terms))
+
+    def _bounded(self, c: Scalar) -> Scalar:
+        if self.max_terms is not None and size(c) > self.max_terms:
+            raise Swell(f"a polynomial has more than {self.max_terms} terms")
+        return c
 
     def normal(self, p: JetPoly) -> JetPoly:
         """Replace the principal derivatives. The relations are left for `remainder`."""
@@ -140,7 +148,7 @@ class Rewriting:
             if c.support >> index & 1:
                 relation = univariate.dense(field.in_powers_of(self.normal_scalar(self.implicit[leader]), index))
                 rest = univariate.divide(univariate.dense(field.in_powers_of(numerator(c), index)), relation)[1]
-                c = univariate.evaluate(rest, field.element(index)) / denominator(c)
+                c = self._bounded(univariate.evaluate(rest, field.element(index)) / denominator(c))
         return c
 
     def remainder_row(self, row: Mapping[K, Scalar]) -> dict[K, Scalar]:

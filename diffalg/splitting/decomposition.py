@@ -9,10 +9,11 @@ make the number of roots of an inequation constant, which keeps the cases few, a
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from diffalg.errors import InputError, UnsupportedError
+from diffalg.errors import InputError, Swell, UnsupportedError
 from diffalg.field import ZERO, Assumptions, Element, Scalar, bits, denominator, numerator, size, support_of, univariate
 from diffalg.field.polynomials import factors
 from diffalg.jets import UNKNOWN, Derivatives, JetSpace, Rewriting
@@ -235,12 +236,54 @@ class Branch:
             self.require_zero(p)
         return None
 
+    def solve_monic(self) -> None:
+        """Add the equations that can be solved without dividing by an unknown, and their integrability conditions."""
+        while True:
+            checkpoint()
+            linear = (e for e in self.pending if len(self._dense(e)) == 2)
+            monic = [e for e in linear if not support_of(self._dense(e)[1]) & self.space.inner]
+            if monic:
+                self._insert(min(monic, key=lambda e: (e.jets[-1], size(e.polynomial))))
+            elif not self._add_conditions(math.inf):
+                return
+
     def decide(self, p: Scalar, zero: bool) -> None:
         if zero:
             self.require_zero(p)
             self.pending[-1].is_urgent = True
         else:
             self.nonzero.append(p)
+
+
+def within(effort: int) -> Callable[[Branch], bool]:
+    """A `keep` that prunes nothing, and raises Swell once all steps together have met this many terms.
+
+    A term counts more if its coefficient is long. Unlike a time limit, this gives the same answer every time.
+    """
+
+    def keep(branch: Branch) -> bool:
+        nonlocal effort
+        for c in [*(e.polynomial for e in branch.pending), *branch.nonzero]:
+            effort -= size(c) * (1 + branch.field.poly(c).leading_coefficient().height_bits() // 32)
+        if effort < 0:
+            raise Swell("the decomposition takes too many steps")
+        return True
+
+    return keep
+
+
+def monic_part(
+    space: JetSpace, equations: Sequence[Scalar], assumptions: Assumptions, max_terms: int
+) -> tuple[Rewriting, list[Scalar]] | None:
+    """Rules that divide by no unknown, and the rest of the system reduced by them; None if there is no solution."""
+    branch = Branch(Rewriting(space, max_terms=max_terms), assumptions)
+    try:
+        for c in equations:
+            branch.require_zero(c)
+        branch.solve_monic()
+    except _Contradiction:
+        return None
+    return branch.rewriting, [e.polynomial for e in branch.pending]
 
 
 def polynomial_in_unknowns(space: JetSpace, scalars: Sequence[Scalar]) -> bool:
@@ -252,7 +295,12 @@ class Decomposition:
     """The tree of cases, grown depth first with the generic branch before each special one."""
 
     def __init__(
-        self, space: JetSpace, equations: Sequence[Scalar], nonzero: Sequence[Scalar], assumptions: Assumptions
+        self,
+        space: JetSpace,
+        equations: Sequence[Scalar],
+        nonzero: Sequence[Scalar],
+        assumptions: Assumptions,
+        max_terms: int | None = None,
     ) -> None:
         if not polynomial_in_unknowns(space, [*equations, *nonzero]):
             moving = space.field.dependents(space.inner) & space.field.kernels
@@ -263,7 +311,7 @@ class Decomposition:
                 f"cases need equations that are polynomial in the unknowns, and {kernel} is not; "
                 "`complete` gives the generic case"
             )
-        self.root = Node(branch=Branch(Rewriting(space), assumptions))
+        self.root = Node(branch=Branch(Rewriting(space, max_terms=max_terms), assumptions))
         self._equations = equations
         self._nonzero = [*nonzero, *(denominator(c) for c in [*equations, *nonzero] if isinstance(c, Element))]
 

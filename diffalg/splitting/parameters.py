@@ -258,12 +258,15 @@ class Stratum:
             )
         return algebraic.adjoin_root(field, p, expr)
 
-    def field(self) -> Field:
-        """A field in which the split names take the values of a generic point of this stratum."""
-        field, space = Field(), self.parameters.space
-        field.unsplit = frozenset(self.parameters.functions)
+    def field(self, base: Field | None = None) -> Field:
+        """A field in which the split names take the values of a generic point of this stratum.
+
+        `base` is a new field in which other names have their values.
+        """
+        field, space = base or Field(), self.parameters.space
+        field.unsplit |= frozenset(self.parameters.functions)
         for key in self.chain.rewriting.leaders:
             if (symbol := space.function(key)).is_Symbol:
                 field.bindings[symbol] = self.value(key, Converter(field), symbol)
-        field.definitions = {name: _Definition(self, formal) for name, formal in self.parameters.functions.items()}
+        field.definitions |= {name: _Definition(self, formal) for name, formal in self.parameters.functions.items()}
         return field

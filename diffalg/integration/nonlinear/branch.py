@@ -18,7 +18,8 @@ from diffalg.splitting.decomposition import Decomposition, polynomial_in_unknown
 class Workspace:
     """One jet space for all branches, which gains unknowns. Those with more arguments rank above the others."""
 
-    def __init__(self, system: System, field: Field | None = None) -> None:
+    def __init__(self, system: System, field: Field | None = None, *, patient: bool = True) -> None:
+        self.patient = patient  # False: a system that swells is left as it is
         variables = system.independent
         # One placeholder marks the block of each number of arguments.
         marks = [sympy.Symbol(f"#{k}") for k in range(len(variables) + 1)]

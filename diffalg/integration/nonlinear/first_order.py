@@ -137,7 +137,7 @@ def _implicit(work: Workspace, left: Scalar, right: Scalar, constant: Scalar, y:
 
 
 def radicals(branch: Branch) -> list[Branch] | None:
-    """The roots of an algebraic relation for an unknown that no differential equation holds."""
+    """The roots of an algebraic relation for an unknown that no differential equation holds, or that stands alone."""
     work, field = branch.work, branch.work.field
     differential = work.unknowns_in(
         c for c in branch.equations if any(map(work.derivatives.order, work.space.jets_in(c)))
@@ -145,7 +145,11 @@ def radicals(branch: Branch) -> list[Branch] | None:
     for c in sorted(branch.equations, key=lambda c: work.space.jets_in(c)[-1]):
         for f in work.unknowns_in([c]):
             y = work.space.index(f)
-            if f in differential or kernels_around(field, c, y) or work.variables_of(c) & ~work.arguments(f):
+            if (
+                (f in differential and work.space.jets_in(c) != [f])
+                or kernels_around(field, c, y)
+                or work.variables_of(c) & ~work.arguments(f)
+            ):
                 continue
             p = univariate.dense(field.in_powers_of(c, y))
             # Cube roots of functions are harder to read than the relation.

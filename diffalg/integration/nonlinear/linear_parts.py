@@ -32,6 +32,11 @@ def linear_in(work: Workspace, c: Scalar, keys: list[int]) -> dict[int, Scalar] 
     return {indices[monomial[0][0]] if monomial else CONSTANT: part for monomial, part in parts.items()}
 
 
+def _swells(branch: Branch, f: int) -> bool:
+    """Whether a fraction in place of an unknown would be differentiated twice."""
+    return any(Derivatives.order(key) > 1 for c in branch.equations for key in own_jets(branch.work, c, f))
+
+
 def algebraic(branch: Branch) -> list[Branch] | None:
     """An equation gives an unknown outright, with a coefficient that cannot vanish."""
     work = branch.work
@@ -39,7 +44,9 @@ def algebraic(branch: Branch) -> list[Branch] | None:
         for f in work.unknowns_in([c]):
             if own_jets(work, c, f) == [f] and not work.variables_of(c) & ~work.arguments(f):
                 form = linear_in(work, c, [f])
-                if form is not None and (ways := branch.avoiding([form[f]])) is not None and not ways[1]:
+                if form is None or (work.space.jets_in(form[f]) and not branch.is_decomposed and _swells(branch, f)):
+                    continue
+                if (ways := branch.avoiding([form[f]])) is not None and not ways[1]:
                     return list(branch.after({f: -form.get(CONSTANT, ZERO) / form[f]}))
     return None
 

@@ -5,46 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from diffalg.errors import InputError
-from diffalg.field import ONE, Scalar, bits, numerator, substitute
+from diffalg.field import ONE, Scalar, numerator, substitute
 from diffalg.field.matrices import by_monomials
-from diffalg.integration.nonlinear import first_order, linear_parts
+from diffalg.integration.nonlinear import first_order, linear_parts, splitting
 from diffalg.integration.nonlinear.branch import Branch
 from diffalg.integration.nonlinear.linear_parts import ordinary_equations, own_jets
 from diffalg.jets import Derivatives
 from diffalg.limits import checkpoint
-from diffalg.splitting.chain import Chain
-from diffalg.splitting.decomposition import Decomposition
 
 Step = Callable[[Branch], list[Branch] | None]
 
 _MAX_DEPTH = 200
-
-
-def decomposed(branch: Branch) -> list[Branch]:
-    """The cases of the polynomial equations. The other equations are reduced and carried along."""
-    work, space = branch.work, branch.work.space
-    polynomial = [c for c in branch.equations if work.is_polynomial(c)]
-    inequations = [c for c in branch.nonzero if work.is_polynomial(c)]
-    found = []
-    for node in Decomposition(space, polynomial, inequations, work.assumptions).cases():
-        assert node.branch is not None
-        rewriting = node.branch.rewriting
-        chain = Chain(rewriting, [], work.assumptions)
-        try:
-            others, nonzero = (
-                [rewriting.normal_scalar(c) for c in group if not work.is_polynomial(c)]
-                for group in (branch.equations, branch.nonzero)
-            )
-        except InputError:
-            continue  # a denominator vanishes on the whole case
-        # The derivative of a relation is often linear, as for Clairaut's equation.
-        differential = [key for key in rewriting.implicit if Derivatives.order(key)]
-        above = (key + work.derivatives.steps[v] for key in differential for v in bits(work.arguments(key)))
-        hints = [*branch.hints, *(chain.polynomial(key) for key in above if key not in rewriting.implicit)]
-        equations = (*map(chain.polynomial, rewriting.leaders), *others)
-        found.append(Branch(work, branch.values, equations, (*node.branch.nonzero, *nonzero), tuple(hints), True))
-    return found
 
 
 def lowered(branch: Branch) -> list[Branch] | None:
@@ -89,7 +60,28 @@ def _with_jets(branch: Branch, c: Scalar, images: dict[int, Scalar]) -> Scalar:
     return numerator(substitute(space.field, c, {space.index(key): value for key, value in images.items()}))
 
 
-_CHEAP: list[Step] = [linear_parts.algebraic, linear_parts.subsystem, linear_parts.easy_ode]
+def early(branch: Branch) -> list[Branch] | None:
+    """Where a decomposition swells, integrate first, as long as the equations stay polynomial."""
+    for step in (first_order.radicals, first_order.bernoulli, first_order.riccati):
+        found = step(branch)
+        if found is not None and all(branch.work.is_polynomial(*new.equations, *new.values) for new in found):
+            return found
+    return None
+
+
+_CHEAP: list[Step] = [
+    splitting.without_known_factors,
+    linear_parts.algebraic,
+    linear_parts.subsystem,
+    linear_parts.easy_ode,
+]
+_DECOMPOSITION: list[Step] = [
+    splitting.quick_cases,
+    splitting.by_factors,
+    early,
+    splitting.by_consequence,
+    splitting.all_cases,
+]
 _AFTER_DECOMPOSITION: list[Step] = [
     linear_parts.linear_ode,
     first_order.bernoulli,
@@ -111,7 +103,7 @@ def finished(start: Branch) -> Iterator[Branch]:
         if not branch.equations or depth > _MAX_DEPTH:
             yield replace(branch, hints=())
             continue
-        steps = [*_CHEAP, *(_AFTER_DECOMPOSITION if branch.is_decomposed else [decomposed])]
+        steps = [*_CHEAP, *(_AFTER_DECOMPOSITION if branch.is_decomposed else _DECOMPOSITION)]
         following = next((found for step in steps if (found := step(branch)) is not None), None)
         if following is None:
             yield branch

@@ -9,7 +9,7 @@ from itertools import permutations
 import sympy
 
 from diffalg.errors import InputError, UnsupportedError
-from diffalg.field import ZERO, Field, Scalar, denominator, express, numerator, support_of
+from diffalg.field import ZERO, Assumptions, Field, Scalar, denominator, express, numerator, support_of
 from diffalg.field.inversion import kernels_around
 from diffalg.integration.nonlinear.branch import Branch, Workspace
 from diffalg.integration.nonlinear.search import finished
@@ -22,10 +22,21 @@ from diffalg.splitting.chain import relation
 
 
 def nonlinear_solutions(
-    system: System, *, hints: Sequence[sympy.Expr] = (), field: Field | None = None, taken: Sequence[str] = ()
+    system: System,
+    *,
+    hints: Sequence[sympy.Expr] = (),
+    field: Field | None = None,
+    taken: Sequence[str] = (),
+    assumptions: Assumptions | None = None,
+    patient: bool = True,
 ) -> list[Solution]:
-    """All solutions. `hints` are consequences of the system that may be easier to integrate."""
-    work = Workspace(system, field)
+    """All solutions. `hints` are consequences of the system that may be easier to integrate.
+
+    If `assumptions` are given, they receive what is assumed of the parameters, even if there is no
+    solution, and the work is done in their field. Unless `patient`, a system whose decomposition
+    swells stays among the constraints as it is, and then it may have no solution.
+    """
+    work = Workspace(system, field if assumptions is None else assumptions.field, patient=patient)
     space = work.space
     equations = [space.scalar(e.lhs) - space.scalar(e.rhs) for e in system.equations]
     declared = [space.scalar(c) for c in system.nonzero]
@@ -41,7 +52,9 @@ def nonlinear_solutions(
         for branch in branches:
             if not branch.equations and any(work.replaced(equations, dict(zip(unknowns, branch.values)))):
                 raise UnsupportedError("a closed form that was found could not be verified")
-    generic = work.assumptions.special()
+    if assumptions is not None:
+        assumptions.extend(work.assumptions)
+    generic = work.assumptions.special() if assumptions is None else []
     names = {*system.roles.names(), *taken}
     return [_solution(system, branch, [as_condition(c) for c in generic], names) for branch in branches]
 
@@ -108,7 +121,7 @@ def _solution(system: System, branch: Branch, generic: Sequence[sympy.Basic], ta
     def named(expr: sympy.Basic) -> sympy.Expr:
         return with_values(expr, renaming)
 
-    return Solution(
+    found = Solution(
         system,
         {u: named(space.with_functions(_by_constants(work, c))) for u, c in zip(system.dependent, branch.values)},
         new[: len(constants)],
@@ -116,3 +129,5 @@ def _solution(system: System, branch: Branch, generic: Sequence[sympy.Basic], ta
         [named(relation(space, numerator(c), True)) for c in branch.equations],
         [*(named(relation(space, c, False)) for c in branch.nonzero), *generic],
     )
+    found._is_decomposed = branch.is_decomposed or not branch.equations
+    return found
