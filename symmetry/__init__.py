@@ -19,6 +19,13 @@ from symmetry.conservation import (
 from symmetry.fields import VectorField
 from symmetry.flows import Flow
 from symmetry.generalized import GeneralizedSymmetries, contact_symmetries, generalized_symmetries
+from symmetry.nonclassical import (
+    NonclassicalFamily,
+    NonclassicalSymmetries,
+    Normalisation,
+    is_nonclassical,
+    nonclassical_symmetries,
+)
 from symmetry.point import is_symmetry, lie_symmetries
 from symmetry.potential import (
     PotentialAlgebra,
@@ -60,6 +67,9 @@ __all__ = [
     "LotkaVolterraForm",
     "NoetherFamily",
     "NoetherSymmetries",
+    "NonclassicalFamily",
+    "NonclassicalSymmetries",
+    "Normalisation",
     "PotentialAlgebra",
     "PotentialSymmetries",
     "PotentialSystem",
@@ -76,11 +86,13 @@ __all__ = [
     "first_integrals",
     "generalized_symmetries",
     "invariant_surfaces",
+    "is_nonclassical",
     "is_symmetry",
     "lie_symmetries",
     "lotka_volterra_form",
     "noether",
     "noether_current",
+    "nonclassical_symmetries",
     "potential_symmetries",
     "potential_systems",
     "qp_symmetries",

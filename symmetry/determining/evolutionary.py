@@ -41,10 +41,10 @@ def time_candidates(system: System) -> list[int]:
     return sorted(found, key=lambda v: system.independent[v].name != "t")
 
 
-def _only(components: list[Component]) -> Component:
+def only_component(components: list[Component]) -> Component:
     if len(components) > 1:
         raise UnsupportedError(
-            "the system factors, and each factor has its own parametric derivatives: give one factor at a time"
+            "the system factors, and this search needs one set of parametric derivatives: give one factor at a time"
         )
     return components[0]
 
@@ -60,7 +60,7 @@ def solved_form(system: System, make_field: MakeField, *, evolution: bool) -> Co
         derivatives = rewriting.space.derivatives
         if len(components) == 1 and set(rewriting.solved) == {u + derivatives.steps[v] for u in derivatives.unknowns}:
             return components[0]
-    return _only(differential_components(system, depth=ALL, make_field=make_field))
+    return only_component(differential_components(system, depth=ALL, make_field=make_field))
 
 
 def take_branches(rewriting: Rewriting, order: int) -> list[int]:

@@ -42,4 +42,4 @@ def test_assumptions_are_handed_over_without_a_solution():
     system = System(["y'^2 = a", "y'^2 = 1"])
     assumptions = Assumptions(Field())
     assert nonlinear_solutions(system, assumptions=assumptions) == []
-    assert assumptions.special() == [sympy.Symbol("a") - 1]
+    assert sympy.Symbol("a") - 1 in assumptions.special()

@@ -1,0 +1,320 @@
+"""The result of a search for nonclassical symmetries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from diffalg.errors import InconsistentError, UnsupportedError
+from diffalg.field import Assumptions, Converter, Field, express, express_vanishing
+from diffalg.integration import Solution
+from diffalg.integration.nonlinear import nonlinear_solutions
+from diffalg.involution import Case, InvolutiveSystem, as_condition
+from diffalg.limits import Budget
+from diffalg.notation import Printable, System, jet_space, latex, latex_lines, latex_text, text
+from diffalg.notation.assignments import with_values
+from diffalg.splitting import Cases, decompose
+from symmetry.determining.conditional import ConditionalSystem
+from symmetry.fields import VectorField
+from symmetry.nonclassical.families import LieMultiples, NonclassicalFamily
+from symmetry.nonclassical.lie import is_lie, lie_family
+from symmetry.nonclassical.problem import Problem
+
+
+class Normalisation(Printable):
+    """One determining system: for the fields that move `variable` and no earlier one, in one regime.
+
+    A normalisation has several regimes if the leading derivative of the reduced system depends on the field.
+    """
+
+    def __init__(self, problem: Problem, conditional: ConditionalSystem, budget: Budget) -> None:
+        self._problem = problem
+        self._conditional = conditional
+        self._budget = budget
+
+    @property
+    def variable(self) -> sympy.Symbol:
+        return self._conditional.variable
+
+    @property
+    def infinitesimals(self) -> VectorField:
+        """The general field, whose coefficients hold the unknowns of the determining system."""
+        values = dict(zip(self._problem.coordinates, self._conditional.coefficients))
+        return VectorField._of((x, values[x]) for x in dict.fromkeys([*self._problem.order, *values]))
+
+    @property
+    def determining_system(self) -> System:
+        """The nonlinear equations for the coefficients, with the inequations of the regime."""
+        if self._conditional.obstacle:
+            raise UnsupportedError(self._conditional.obstacle)
+        return self._conditional.determining
+
+    @cached_property
+    def involutive(self) -> Cases[InvolutiveSystem]:
+        """The determining system as disjoint involutive cases."""
+        with self._budget.running():
+            return decompose(self.determining_system)
+
+    def _solutions(self) -> list[Solution]:
+        system, problem = self.determining_system, self._problem
+        unknowns = system.dependent
+        if len(system.equations) == len(unknowns) == 1 and len(unknowns[0].args) == len(system.independent):
+            space = jet_space(system)
+            if (
+                len(
+                    {v for key in space.keys_in(system.equations[0]).values() for v, _ in space.derivatives.orders(key)}
+                )
+                > 1
+            ):
+                # One partial differential equation is not overdetermined: it is as hard as the input.
+                conditions = list(map(as_condition, system.nonzero))
+                return [Solution(system, {unknowns[0]: unknowns[0]}, [], unknowns, system.equations, conditions)]
+        problem.assumed.append(Assumptions(problem.make_field() or Field()))
+        return nonlinear_solutions(
+            system, taken=sorted(problem.system.roles.names()), assumptions=problem.assumed[-1], patient=False
+        )
+
+    def _families(self) -> Iterator[NonclassicalFamily]:
+        problem = self._problem
+        for solution in self._solutions():
+            values = {f.name: (f.args or None, value) for f, value in solution.values.items()}
+            converter = Converter(problem.make_field() or Field())
+            coefficients = [express(converter(with_values(c, values))) for c in self._conditional.coefficients]
+            verdict = is_lie(problem.system, coefficients, solution, problem.make_field, problem.assumed)
+            yield NonclassicalFamily(problem, self.variable, coefficients, solution, verdict, self._budget)
+
+    def _lines(self, printer: str) -> list[str]:
+        system = self._conditional.determining
+        return [getattr(system, printer)(statement) for statement in system._statements()]
+
+    def __str__(self) -> str:
+        head = f"X = {self.infinitesimals}"
+        if self._conditional.obstacle:
+            return f"{head} with {', '.join(self._lines('text')) or 'any coefficients'}: {self._conditional.obstacle}"
+        return "\n".join([head, *(f"  {line}" for line in self._lines("text"))])
+
+    def latex(self) -> str:
+        obstacle = [rf"\text{{{latex_text(self._conditional.obstacle)}}}"] * bool(self._conditional.obstacle)
+        return latex_lines([f"X = {self.infinitesimals.latex()}", *self._lines("latex"), *obstacle])
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with expressions as text that the reader takes back."""
+        system, obstacle = self._conditional.determining.to_json(), self._conditional.obstacle
+        rest = {"region": system, "reason": obstacle} if obstacle else {"determining_system": system}
+        return {"variable": self.variable.name, "infinitesimals": str(self.infinitesimals), **rest}
+
+
+class NonclassicalSymmetries(Case):
+    """The nonclassical symmetries of a system, as a sequence of `families`. They form no vector space.
+
+    Nothing is solved until the families are asked for. `X in s` tells whether a multiple of X belongs.
+    """
+
+    def __init__(self, problem: Problem, variables: Sequence[sympy.Symbol], ansatz: Any, budget: Budget) -> None:
+        self._problem = problem
+        self._variables = tuple(variables)
+        self._is_restricted = ansatz is not None
+        self._budget = budget
+        found = [Normalisation(problem, c, budget) for x in variables for c in problem.systems(x, ansatz)]
+        self._normalisations = tuple(n for n in found if not n._conditional.obstacle)
+        self._gaps = tuple(n for n in found if n._conditional.obstacle)
+
+    @property
+    def system(self) -> System:
+        """The input, as it was read."""
+        return self._problem.system
+
+    @property
+    def normalisations(self) -> list[Normalisation]:
+        """Each determining system, with its general field."""
+        return list(self._normalisations)
+
+    @property
+    def gaps(self) -> list[Normalisation]:
+        """The regimes for which no determining system could be made. Each prints its reason."""
+        return list(self._gaps)
+
+    def _first(self) -> Normalisation:
+        if not self._normalisations and not self._gaps:
+            raise InconsistentError("no field of this form leaves a differential equation to determine it")
+        return (*self._normalisations, *self._gaps)[0]
+
+    @property
+    def infinitesimals(self) -> VectorField:
+        """The general field of the first normalisation."""
+        return self._first().infinitesimals
+
+    @property
+    def determining_system(self) -> System:
+        """That of the first normalisation: by default, of the fields that move time."""
+        return self._first().determining_system
+
+    @property
+    def involutive(self) -> Cases[InvolutiveSystem]:
+        """`determining_system` as disjoint involutive cases."""
+        return self._first().involutive
+
+    def _families_of(self, variable: sympy.Symbol) -> list[NonclassicalFamily]:
+        problem = self._problem
+        found = [family for n in self._normalisations if n.variable == variable for family in n._families()]
+        if self._is_restricted:
+            return sorted(found, key=lambda family: bool(family.is_lie))
+        # The Lie symmetries come from a linear system, which is integrated further than the nonlinear one.
+        found = [family for family in found if not family.is_lie]
+        general = lie_family(problem.system, variable, problem.earlier(variable), problem.make_field, problem.assumed)
+        if general is not None:
+            found.append(LieMultiples(problem, variable, list(general.values.values()), general, True, self._budget))
+        return found
+
+    @cached_property
+    def _families(self) -> tuple[NonclassicalFamily, ...]:
+        with self._budget.running():
+            return tuple(family for variable in self._variables for family in self._families_of(variable))
+
+    @property
+    def families(self) -> list[NonclassicalFamily]:
+        """The families of each normalisation in turn, with its Lie symmetries last."""
+        return list(self._families)
+
+    @property
+    def non_lie(self) -> list[NonclassicalFamily]:
+        """The families that are not known to consist of Lie symmetries."""
+        return [family for family in self._families if not family.is_lie]
+
+    def __len__(self) -> int:
+        return len(self._families)
+
+    def __iter__(self) -> Iterator[NonclassicalFamily]:
+        return iter(self._families)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.families[index]
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the families, with their constraints, hold every nonclassical symmetry that was searched for."""
+        return not self._gaps
+
+    def __contains__(self, field: object) -> bool:
+        with self._budget.running():
+            if self._is_restricted:
+                return any(field in family for family in self._families)
+            variable, coefficients = self._problem.normalised(field)
+            searched = variable in self._variables or len(self._variables) == len(self._problem.order)
+            return searched and self._problem.admits(variable, coefficients)
+
+    @cached_property
+    def _assumed(self) -> Assumptions:
+        """What all steps assumed of the parameters and arbitrary functions, in one field."""
+        problem, _ = self._problem, self._families
+        space = jet_space(problem.system, field=problem.make_field())
+        found, known = Assumptions(space.field), problem.system.roles.names()
+
+        def is_given(expr: sympy.Basic) -> bool:
+            holder = System._of(
+                [problem.system.with_functions(expr)], problem.system.dependent, problem.system.independent
+            )
+            return holder.roles.names() <= known
+
+        for assumptions in problem.assumed:
+            for source, target in (
+                (assumptions.special_factors(), found.pivots),
+                (assumptions.positive, found.positive),
+            ):
+                given = filter(is_given, map(express, source))
+                space.field.note(target, [space.scalar(problem.system.with_functions(c)) for c in given])
+            found.wronskians.update(dict.fromkeys(filter(is_given, assumptions.wronskians)))
+        return found
+
+    @cached_property
+    def _assumptions(self) -> tuple[sympy.Basic, ...]:
+        with self._budget.running():
+            found = [*self._assumed.special(), *map(express_vanishing, self._problem.invariance.restrictions)]
+        # Within a table, the conditions of the case say all that is assumed of the split names.
+        split = () if self._region is None else self._region.split
+        return tuple(
+            a
+            for a in dict.fromkeys(found)
+            if not any(getattr(node, "name", None) in split for node in sympy.preorder_traversal(a))
+        )
+
+    @property
+    def assumptions(self) -> list[sympy.Basic]:
+        """The expressions that must not vanish for the answer to hold, and any sign assumed, as an inequality."""
+        return list(self._assumptions)
+
+    def _pivots(self) -> Assumptions:
+        return self._assumed
+
+    def _validity(self) -> Assumptions:
+        return Assumptions(self._assumed.field)
+
+    def _growth(self) -> tuple[int, int]:
+        return sum(bool(family.functions) for family in self._families), len(self._families)
+
+    def _specialises_to(self, other: NonclassicalSymmetries) -> bool:
+        if len(self) != len(other) or self._gaps or other._gaps:
+            return False
+        field = jet_space(self.system, field=other._problem.make_field()).field
+        return all(mine._reads_as(theirs, field) for mine, theirs in zip(self, other))
+
+    def _size(self) -> str:
+        return f"{len(self)} famil{'y' if len(self) == 1 else 'ies'}, {sum(f.is_lie is False for f in self)} not Lie"
+
+    def _label(self, variable: sympy.Symbol) -> str:
+        fixed = ", ".join(x.name for x in self._problem.earlier(variable))
+        return f"Fields that move {variable}" + (f" and not {fixed}" if fixed else "")
+
+    def _listing(self) -> list[str]:
+        lines = []
+        for variable in self._variables:
+            own = [f"  {family._kind()}: {family}" for family in self._families if family.variable == variable]
+            own += [f"  not examined: {gap}" for gap in self._gaps if gap.variable == variable]
+            lines += [self._label(variable), *(own or ["  none"])]
+        return lines
+
+    def _latex_listing(self) -> list[str]:
+        lines = [rf"\text{{{family._kind()}: }} {family.latex()}" for family in self._families]
+        return lines + [rf"\text{{not examined: }} {gap.latex()}" for gap in self._gaps]
+
+    def _heading(self) -> str:
+        return f"Nonclassical symmetries{' within the ansatz' * self._is_restricted}, {self._size()}"
+
+    def _verdict(self) -> str:
+        if self._gaps:
+            return "INCOMPLETE: some fields were not examined."
+        if any(family.is_lie is None for family in self):
+            return (
+                "No field is lost, but the equations of an undecided family are not reduced: it may hold nothing new."
+            )
+        if any(family.constraints for family in self.non_lie):
+            return "The list is complete, up to multipliers; the equations after 'where' were not integrated."
+        return "The list is complete, up to multipliers."
+
+    def __str__(self) -> str:
+        lines = [f"Read as: {self.system.describe()}", *(f"  {line}" for line in str(self.system).split("\n"))]
+        lines += [*self._case_line(text), self._heading(), *(f"  {line}" for line in self._listing())]
+        if self._assumptions:
+            lines.append(f"Assuming {', '.join(text(as_condition(a)) for a in self._assumptions)}")
+        return "\n".join([*lines, self._verdict()])
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with expressions as text that the reader takes back."""
+        return {
+            "system": self.system.to_json(),
+            "conditions": [text(c) for c in self.conditions],
+            "families": [family.to_json() for family in self._families],
+            "gaps": [gap.to_json() for gap in self._gaps],
+            "assumptions": [text(a) for a in self._assumptions],
+            "is_complete": self.is_complete,
+        }
+
+    def latex(self) -> str:
+        lines = [rf"\text{{{latex_text(line)}}}" for line in (f"Read as: {self.system.describe()}", self._heading())]
+        lines += [*map(latex, self.conditions), *self._latex_listing()]
+        if self._assumptions:
+            lines.append(r"\text{Assuming } " + r",\ ".join(latex(as_condition(a)) for a in self._assumptions))
+        return latex_lines([*lines, rf"\text{{{latex_text(self._verdict())}}}"])

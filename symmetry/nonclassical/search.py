@@ -1,0 +1,71 @@
+"""`nonclassical_symmetries` and `is_nonclassical`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from diffalg.limits import Budget, Progress
+from diffalg.notation import as_system
+from diffalg.splitting import MakeField, split_names, stratify
+from symmetry.nonclassical.problem import Problem, generic_field
+from symmetry.nonclassical.results import NonclassicalSymmetries
+
+
+def nonclassical_symmetries(
+    eqs: Any,
+    *,
+    case: Any = None,
+    dependent: Any = None,
+    independent: Any = None,
+    nonzero: Any = None,
+    complex: Any = None,
+    ansatz: Any = None,
+    split: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> Any:
+    """The fields that leave the system invariant on the solutions that they fix, up to multipliers.
+
+    Each field is divided by its first coefficient that is not zero, with time first. `case` picks
+    one normalisation, by the variable whose coefficient is 1 or by its place from 1. `ansatz` is a
+    polynomial degree, a field, or a dict of some components. With `split`, the result is `Cases`.
+
+    >>> s = nonclassical_symmetries("u_t + u*u_x = u_xx", case="t")
+    >>> [family.is_lie for family in s]
+    [False, False, True]
+    >>> s[0]
+    D[t] + u*D[x]
+    >>> "D[t] - u/2*D[x] - u^3/4*D[u]" in s[1]
+    True
+    """
+    budget = Budget(timeout, progress)
+    with budget.running():
+        system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
+
+        def search(make_field: MakeField) -> NonclassicalSymmetries:
+            problem = Problem(system, make_field)
+            return NonclassicalSymmetries(problem, problem.chosen(case), ansatz, budget)
+
+        return search(generic_field) if split is None else stratify(system, split_names(system, split), search)
+
+
+def is_nonclassical(
+    eqs: Any,
+    field: Any,
+    *,
+    dependent: Any = None,
+    independent: Any = None,
+    nonzero: Any = None,
+    complex: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> bool:
+    """Whether a field, or its text, is a nonclassical symmetry for generic parameters. Every Lie symmetry is one.
+
+    >>> is_nonclassical("u_t + u*u_x = u_xx", "D[t] + u*D[x]"), is_nonclassical("u_t + u*u_x = u_xx", "D[t] - u*D[x]")
+    (True, False)
+    """
+    with Budget(timeout, progress).running():
+        system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
+        problem = Problem(system)
+        return problem.admits(*problem.normalised(field))
