@@ -19,6 +19,15 @@ from symmetry.conservation import (
 from symmetry.fields import VectorField
 from symmetry.flows import Flow
 from symmetry.generalized import GeneralizedSymmetries, contact_symmetries, generalized_symmetries
+from symmetry.invariants import (
+    InvariantClass,
+    InvariantEquation,
+    Invariants,
+    casimir_invariants,
+    differential_invariants,
+    invariant_equations,
+    invariant_operators,
+)
 from symmetry.nonclassical import (
     NonclassicalFamily,
     NonclassicalSymmetries,
@@ -62,7 +71,10 @@ __all__ = [
     "FirstIntegrals",
     "Flow",
     "GeneralizedSymmetries",
+    "InvariantClass",
+    "InvariantEquation",
     "InvariantSurfaces",
+    "Invariants",
     "LieAlgebra",
     "LotkaVolterraForm",
     "NoetherFamily",
@@ -77,14 +89,18 @@ __all__ = [
     "Report",
     "Symmetries",
     "VectorField",
+    "casimir_invariants",
     "classify",
     "conservation_laws",
     "contact_symmetries",
     "darboux_polynomials",
+    "differential_invariants",
     "euler_lagrange",
     "exponent_conditions",
     "first_integrals",
     "generalized_symmetries",
+    "invariant_equations",
+    "invariant_operators",
     "invariant_surfaces",
     "is_nonclassical",
     "is_symmetry",

@@ -12,6 +12,7 @@ from diffalg.field import Assumptions, express
 from diffalg.integration.general import GeneralSolution
 from diffalg.integration.nonlinear import nonlinear_solutions
 from diffalg.integration.solution import Solution
+from diffalg.integration.transport import along_characteristics
 from diffalg.involution import LinearSystem, Region, as_condition
 from diffalg.limits import Budget, Progress
 from diffalg.notation import System, as_system
@@ -53,7 +54,8 @@ def solved_conditions(region: Region) -> list[Solution]:
     nonzero = [c.lhs - c.rhs for c in region.tests if isinstance(c, sympy.Ne)]
     variables = list(dict.fromkeys(x for f in region.unknowns for x in f.args))
     system = System._of(equations, region.unknowns, variables, nonzero)
-    return nonlinear_solutions(system, hints=region.hints, taken=sorted(region.system.roles.names()))
+    found = nonlinear_solutions(system, hints=region.hints, taken=sorted(region.system.roles.names()))
+    return [new for solution in found for new in along_characteristics(solution)]
 
 
 def solve(
@@ -74,6 +76,8 @@ def solve(
     [u(x, y) = C1*exp(x) - y]
     >>> solve("u_tt = 4*u_xx")
     [u(t, x) = F1(-2*t + x) + F2(2*t + x)]
+    >>> solve("x*u_x + y*u_y = u")
+    [u(x, y) = x*F1(y/x)]
     >>> solve("u = x*u_x + u_x^2")
     [u(x) = C1^2 + C1*x, u(x) = -x^2/4]
     """
@@ -83,4 +87,5 @@ def solve(
             completed = linear_system(system)
         except InconsistentError:
             return []
-        return nonlinear_solutions(system) if completed is None else [linear_solution(system, completed)]
+        found = nonlinear_solutions(system) if completed is None else [linear_solution(system, completed)]
+        return [new for solution in found for new in along_characteristics(solution)]

@@ -6,17 +6,39 @@ linearly dependent, a product of powers of the polynomials is invariant.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, combinations_with_replacement
 from math import comb, lcm
 
 from flint import fmpq
 
-from diffalg.field import ONE, ZERO, Field, Scalar, bits, denominator, express, mask_of, size, support_of, total
+from diffalg.field import (
+    ONE,
+    ZERO,
+    Field,
+    Scalar,
+    bits,
+    denominator,
+    express,
+    mask_of,
+    numerator,
+    size,
+    support_of,
+    total,
+)
 from diffalg.field.elementary import power, product
-from diffalg.field.matrices import Echelon, Row, accumulate, by_monomials, cleared, coordinates, relations
+from diffalg.field.matrices import (
+    Echelon,
+    Row,
+    accumulate,
+    by_monomials,
+    cleared,
+    coordinates,
+    rational_content,
+    relations,
+)
 from diffalg.field.nullspace import primitive, reduced_basis
-from diffalg.field.subspaces import combined
+from diffalg.field.subspaces import combined, echelon_of
 from diffalg.integration.ansatz import moving_factors
 from diffalg.integration.invariants.derivations import Derivation, Span, cost, derive, gradient, restricted
 from diffalg.limits import checkpoint
@@ -24,6 +46,7 @@ from diffalg.limits import checkpoint
 _WIDTH = 16  # a monomial is one integer, with this many bits for each generator
 _EXPONENT = (1 << _WIDTH) - 1
 _MAX_MONOMIALS = 60_000
+_MAX_TERMS = 5_000
 
 
 def without_translations(field: Field, vectors: Sequence[Derivation]) -> tuple[list[Derivation], int]:
@@ -122,6 +145,45 @@ class PolynomialSearch:
             yield from (p for p in found if span.add(gradient(self.field, p, symbols)))
 
 
+class Contractions:
+    """If a linear action keeps a regular quadratic form, the product of two gradients in that form is invariant.
+
+    That reaches degrees whose monomials are too many for a search.
+    """
+
+    def __init__(self, field: Field, symbols: Sequence[int]) -> None:
+        self.field = field
+        self._symbols = mask_of(symbols)
+        self._span = Span(field)
+        self._known: list[tuple[int, Row]] = []
+        self._quadratic: list[Scalar] = []
+        self._done: set[tuple[int, int]] = set()
+
+    def extend(self, invariants: Iterable[Scalar]) -> None:
+        for p in invariants:
+            degree = max(sum(k for _, k in monomial) for monomial in by_monomials(p, self._symbols))
+            self._quadratic += [p] if degree == 2 else []
+            if self._span.add(slopes := gradient(self.field, p, self._symbols)) and degree > 2:
+                self._known.append((degree, slopes))
+
+    def up_to(self, degree: int) -> Iterator[Scalar]:
+        field, symbols = self.field, list(bits(self._symbols))
+        form = total([p * (k + 1) ** 2 for k, p in enumerate(self._quadratic)])
+        metric = echelon_of(gradient(field, field.diff(form, s), self._symbols) for s in symbols)
+        while len(metric) == len(symbols):
+            pairs = combinations_with_replacement(enumerate(self._known), 2)
+            waiting = [(a[0] + b[0] - 2, i, j) for (i, a), (j, b) in pairs if (i, j) not in self._done]
+            if not waiting or min(waiting)[0] > degree:
+                return
+            _, i, j = min(waiting)
+            self._done.add((i, j))
+            raised = metric.reduce(self._known[i][1])[1]
+            p = numerator(total([c * self._known[j][1].get(symbols[k], ZERO) for k, c in raised.items()]))
+            if p and size(p) < _MAX_TERMS:
+                yield p / rational_content([p])
+                self.extend([p])
+
+
 def cofactors(field: Field, vectors: Sequence[Derivation], p: Scalar, moving: int) -> Row | None:
     """X(p)/p for each of some fields without denominators; None if `p` is no relative invariant."""
     found: Row = {}
@@ -165,4 +227,10 @@ class Products:
             return None
         numbers = [c for c in exponents.values() if isinstance(c, fmpq)]
         scale = lcm(*(int(c.q) for c in numbers)) if len(numbers) == len(exponents) else 1
+        if any(
+            support_of(self._bases[j]).bit_length() > support_of(p).bit_length()
+            for j, c in exponents.items()
+            if isinstance(c, fmpq) and c > 0
+        ):
+            scale = -scale  # the latest coordinate belongs in the numerator
         return p**scale * product([power(self.field, self._bases[j], -scale * c) for j, c in exponents.items()])

@@ -25,7 +25,13 @@ from diffalg.field import (
 from diffalg.field.generators import Algebraic, Radical
 from diffalg.field.matrices import Echelon, by_monomials, content, rational_content
 from diffalg.integration.ansatz import moving_factors
-from diffalg.integration.invariants.algebraic import PolynomialSearch, Products, visible_factors, without_translations
+from diffalg.integration.invariants.algebraic import (
+    Contractions,
+    PolynomialSearch,
+    Products,
+    visible_factors,
+    without_translations,
+)
 from diffalg.integration.invariants.derivations import Derivation, Distribution, Span, derive, gradient
 from diffalg.integration.invariants.rectification import Rectification, rectify
 from diffalg.integration.invariants.straightening import without_root
@@ -50,7 +56,7 @@ def denominators(field: Field, values: Iterable[Scalar]) -> list[Scalar]:
 class JointInvariants:
     """Functionally independent solutions of X(f) = 0 for all the fields: polynomials first, by degree.
 
-    `known` invariants come first in `values`. `hints` are likely invariants, for when the search fails.
+    `known` invariants come first in `values`. `hints` are likely invariants, tried before the characteristics are.
     """
 
     def __init__(
@@ -86,19 +92,26 @@ class JointInvariants:
         vectors, absent = without_translations(field, [*distribution.given, *brackets])
         present, moving = [z for z in distribution.coordinates if not absent >> z & 1], field.dependents(self._symbols)
         yield from (field.element(z) for z in present if not any(z in vector for vector in vectors))
+        held = field.symbols_of(*(c for vector in vectors for c in vector.values()))
+        present = [z for z in present if held >> z & 1 or any(z in vector for vector in vectors)]
         search, products = PolynomialSearch(field, vectors, present, moving), Products(field, vectors, moving)
         degrees, seen = list(_DEGREES), list[Scalar]()
+        contractions = Contractions(field, present)
         for limit in (_SMALL, _LARGE):
-            while degrees and (polynomials := search.of_degree(degrees[0], limit)) is not None:
+            while degrees:
+                if (polynomials := search.of_degree(degrees[0], limit)) is None:
+                    break
                 yield from polynomials
+                contractions.extend(polynomials)
                 del degrees[0]
+            yield from contractions.up_to(2 * _DEGREES[-1]) if limit == _LARGE else ()
             for source in (search.relative(_DEGREES, limit), visible_factors(field, vectors, moving)):
                 for p in source:
                     if p not in seen and (c := products.add(p)) is not None:
                         yield c
                     seen.append(p)
-        yield from sorted(self._tidied(rectify(distribution).invariants), key=self._cost)
         yield from hints
+        yield from sorted(self._tidied(rectify(distribution).invariants), key=self._cost)
 
     def _cost(self, c: Scalar) -> tuple[int, bool, int]:
         field, moving = self.field, self.field.dependents(self._symbols)

@@ -20,6 +20,8 @@ from diffalg.integration.invariants.derivations import (
 )
 from diffalg.integration.invariants.straightening import Change, Straightening
 
+_MAX_ROOTS = 2
+
 
 @dataclass(frozen=True)
 class Rectification:
@@ -40,6 +42,14 @@ def _kernels(field: Field, change: Change) -> int:
     for c in [*change.forward.values(), *change.backward.values()]:
         mask |= support_of(c)
     return (mask & field.kernels & ~field.numbers).bit_count()
+
+
+def _is_tame(field: Field, vectors: list[Derivation]) -> bool:
+    """Integrating over a tower of roots needs factorisations that take minutes, and cannot be interrupted."""
+    mask = 0
+    for c in (c for vector in vectors for c in vector.values()):
+        mask |= support_of(c)
+    return (field.beneath(mask) & field.algebraic & field.dependents(field.variables)).bit_count() <= _MAX_ROOTS
 
 
 def _choices(field: Field, vectors: list[Derivation]) -> Iterator[list[Derivation]]:
@@ -87,7 +97,7 @@ def rectify(distribution: Distribution, base: int = -1) -> Rectification:
     vectors, change, pivots = list(distribution.basis), Change({}, {}), list[int]()
     others: list[Scalar] = []
     try:
-        while vectors:
+        while vectors and _is_tame(field, vectors):
             best = _best(field, vectors, order, base, mask_of(change.forward))[0]
             others = [substitute(field, c, change.forward) for c in best.others]
             vectors, change = [best.change.pushed(field, v) for v in vectors], change.then(field, best.change)

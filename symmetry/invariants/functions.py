@@ -1,0 +1,272 @@
+"""Differential invariants of vector fields, and Casimir invariants of a Lie algebra."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+from typing import Any, overload
+
+import sympy
+
+from diffalg.errors import InputError, UnsupportedError
+from diffalg.field import (
+    ONE,
+    ZERO,
+    Converter,
+    Element,
+    Field,
+    Scalar,
+    bits,
+    denominator,
+    express,
+    mask_of,
+    numerator,
+    size,
+    support_of,
+    total,
+)
+from diffalg.field.functions import Applied
+from diffalg.field.subspaces import echelon_of
+from diffalg.integration.ansatz import moving_factors
+from diffalg.integration.invariants import Derivation, JointInvariants
+from diffalg.involution import Staircase, as_condition, whole_number
+from diffalg.jets import Derivatives, JetSpace
+from diffalg.limits import Budget, Progress, stage
+from diffalg.notation import Printable, Roles, System, declared_names, jet_space, latex, latex_lines, latex_text, text
+from diffalg.notation.roles import conventional_order
+from symmetry.algebra import LieAlgebra
+from symmetry.algebra.realisation import read_fields
+from symmetry.fields import VectorField
+from symmetry.flows import usual_coordinates
+from symmetry.results import Symmetries
+
+
+def _factored(field: Field, c: Scalar) -> sympy.Expr:
+    """A fraction as a product of powers, without its numerical factor."""
+    if support_of(c) & field.kernels or denominator(c) == 1:
+        return express(c)
+    sides = ((numerator(c), 1), (denominator(c), -1))
+    return sympy.Mul(*(express(p) ** (sign * k) for side, sign in sides for p, k in moving_factors(field, side, -1)))
+
+
+class Invariants(Printable, Sequence[sympy.Expr]):
+    """Verified, functionally independent invariants. If `is_complete`, every other is a function of them."""
+
+    def __init__(self, title: str, reading: str, found: JointInvariants) -> None:
+        self._title = title
+        self._reading = reading
+        self._values = tuple(_factored(found.field, c) for c in found.values)
+        self._count = found.count
+        self._coordinates = tuple(found.field.generators[z].expr for z in found.distribution.coordinates)
+        self._assumptions = tuple(found.assumptions.special())
+
+    @overload
+    def __getitem__(self, index: int) -> sympy.Expr: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[sympy.Expr]: ...
+    def __getitem__(self, index: int | slice) -> sympy.Expr | list[sympy.Expr]:
+        return list(self._values)[index]
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __eq__(self, other: object) -> bool:
+        return list(self) == list(other) if isinstance(other, Invariants | list | tuple) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._values)
+
+    @property
+    def dimension(self) -> int:
+        """The exact number of functionally independent invariants: the coordinates less the rank of the fields."""
+        return self._count
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self) == self._count
+
+    @property
+    def coordinates(self) -> list[sympy.Symbol]:
+        """The plain symbols that the invariants are functions of."""
+        return list(self._coordinates)
+
+    @property
+    def assumptions(self) -> list[sympy.Basic]:
+        """What the parameters and arbitrary functions must keep non-zero."""
+        return list(self._assumptions)
+
+    def _heading(self) -> str:
+        verdict = "complete" if self.is_complete else "INCOMPLETE: no closed form was found for the others"
+        return f"{self._title}: {len(self)} of {self._count}, {verdict}"
+
+    def __str__(self) -> str:
+        lines = [f"Read as: {self._reading}", self._heading(), *(f"  {text(c)}" for c in self)]
+        assumed = ", ".join(text(as_condition(c)) for c in self._assumptions)
+        return "\n".join([*lines, f"Assuming {assumed}"] if assumed else lines)
+
+    def latex(self) -> str:
+        heading = rf"\text{{{latex_text(f'{self._reading}; {self._heading()}')}}}"
+        assumed = (rf"\text{{Assuming }} {latex(as_condition(c))}" for c in self._assumptions)
+        return latex_lines([heading, *map(latex, self), *assumed])
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "coordinates": [text(x) for x in self._coordinates],
+            "invariants": [text(c) for c in self],
+            "dimension": self._count,
+            "is_complete": self.is_complete,
+            "assumptions": [text(c) for c in self._assumptions],
+        }
+
+
+def generators_of(fields: Any, roles: Roles | None = None) -> list[VectorField]:
+    """Fields from text, a list, a `LieAlgebra` or a finite `Symmetries`."""
+    if isinstance(fields, Symmetries):
+        if fields.families:
+            raise UnsupportedError("the algebra is infinite: pass the fields that you mean, such as its generators")
+        return list(fields.generators)
+    return fields.generators if isinstance(fields, LieAlgebra) else read_fields(fields, roles)
+
+
+def space_of(fields: Any, dependent: Any, independent: Any) -> tuple[System, list[VectorField]]:
+    """A system without equations that declares the variables, and the fields on it."""
+    if isinstance(fields, Symmetries) and dependent is None and independent is None:
+        return System._of([], fields.system.dependent, fields.system.independent), generators_of(fields)
+    declared = System("0 = 0", dependent=dependent, independent=independent) if "(" in str(dependent) else None
+    unknowns = declared_names(dependent) if declared is None else list(declared.roles.dependent)
+    variables = declared_names(independent) if declared is None else declared.roles.independent
+    if both := [x for x in variables if x in unknowns]:
+        raise InputError(f"{both[0]} cannot be both a dependent and an independent variable")
+    given = generators_of(fields, Roles(independent=[*variables, *unknowns]) if variables else None)
+    if not variables:
+        moved = {x.name for field in given for x in field.components}
+        held = usual_coordinates(c for field in given for c in field.components.values())
+        variables = conventional_order((moved | held) - set(unknowns))
+    arguments = [sympy.Symbol(x) for x in variables]
+    if not arguments:
+        raise InputError("name the independent variables, as in independent=['t', 'x']")
+    return System._of([], [sympy.Function(u)(*arguments) for u in unknowns], arguments), given
+
+
+def _orders(order: Any, system: System) -> list[int]:
+    names = [u.name for u in system.dependent]
+    if not isinstance(order, Mapping):
+        if whole_number(order, "the order") and not names:
+            raise InputError("say which coordinates are dependent, as in dependent=['u'], independent=['t', 'x']")
+        return [order] * len(names)
+    if sorted(keys := declared_names(list(order))) != sorted(names):
+        raise InputError(f"a dict of orders has one entry for each of {', '.join(names)}")
+    return [whole_number(dict(zip(keys, order.values()))[name], "the order") for name in names]
+
+
+def _for_all(field: Field, vector: Derivation, names: Sequence[str]) -> Iterator[Derivation]:
+    """The coefficients of a field in some arbitrary functions and their derivatives."""
+    calls = [g.index for g in field.of_kind(Applied) if g.name in names]
+    if missing := [name for name in names if all(g.name != name for g in field.of_kind(Applied))]:
+        raise InputError(f"no field holds the function {missing[0]}")
+    parts = [{z: field.formal_diff(c, g) for z, c in vector.items() if isinstance(c, Element)} for g in calls]
+    rest = {z: c - total([p.get(z, ZERO) * field.element(g) for g, p in zip(calls, parts)]) for z, c in vector.items()}
+    for part in [*parts, rest]:
+        if any(field.beneath(support_of(c)) & mask_of(calls) for c in part.values()):
+            raise UnsupportedError(f"the fields must be linear in the arbitrary functions {', '.join(names)}")
+        yield {z: c for z, c in part.items() if c}
+
+
+def _tresse(space: JetSpace, known: Sequence[Scalar]) -> Iterator[Scalar]:
+    """Derivatives of invariants with respect to invariants, which are invariants of the next order."""
+    variables = range(len(space.independent))
+    rows = [{v: d for v in variables if (d := space.total_scalar(c, v))} for c in sorted(known, key=size)]
+    echelon = echelon_of([])
+    for j, row in enumerate(rows):
+        yield from (echelon.add(row, j) or {}).values()
+
+
+def differential_invariants(
+    fields: Any,
+    *,
+    dependent: Any = None,
+    independent: Any = None,
+    order: Any = 0,
+    arbitrary: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> Invariants:
+    """The invariants of point fields up to an order, lowest first, in plain symbols such as u_xx.
+
+    The fields need not close. `order` may be a dict by dependent variable. `arbitrary` names functions in
+    the fields that range over all functions, so that the fields span an algebra of infinite dimension.
+
+    >>> list(differential_invariants(["D[x]", "D[u]", "x*D[u] - u*D[x]"], dependent="u", independent="x", order=2))
+    [u_xx**2/(u_x**2 + 1)**3]
+    """
+    with Budget(timeout, progress).running():
+        system, given = space_of(fields, dependent, independent)
+        orders, space = _orders(order, system), jet_space(system)
+        field, top = space.field, max(orders, default=0)
+        keys = Staircase(space.derivatives, []).parametric_up_to(top)
+        keys.sort(key=lambda key: (Derivatives.order(key), Derivatives.index(key), -key))
+        field.reserve(len(keys))
+        order_of = dict.fromkeys(space.derivatives.variables, 0) | {space.index(k): Derivatives.order(k) for k in keys}
+        with stage("prolonging the fields"):
+            vectors = [prolonged(space, system, X, top) for X in given]
+        if names := declared_names(arbitrary):
+            vectors = [part for vector in vectors for part in _for_all(field, vector, names)]
+        vectors += [{space.index(k): ONE} for k in keys if Derivatives.order(k) > orders[Derivatives.index(k)]]
+        known: list[Scalar] = []
+        for k in range(top + 1):
+            with stage(f"finding the invariants of order {k}"):
+                truncated = [{z: c for z, c in vector.items() if order_of[z] <= k} for vector in vectors]
+                symbols = [z for z in order_of if order_of[z] <= k]
+                found = JointInvariants(field, truncated, symbols, known, _tresse(space, known))
+                known = found.values
+        reading = system.describe() if system.dependent else f"coordinates {', '.join(map(text, system.independent))}"
+        if parameters := [text(field.generators[p].expr) for p in bits(field.parameters)]:
+            reading += f"; parameter{'s' * (len(parameters) > 1)} {', '.join(parameters)}"
+        return Invariants(f"Invariants up to order {top}", reading, found)
+
+
+def prolonged(space: JetSpace, system: System, given: VectorField, order: int) -> Derivation:
+    require_point_field(system, given)
+    converter = Converter(space.field)
+    return {space.field.symbol(x): converter(c) for x, c in given.prolong(order, system).components.items()}
+
+
+def require_point_field(system: System, given: VectorField) -> None:
+    for c in given.components.values():
+        for symbol in sorted(c.free_symbols, key=str):
+            if isinstance(system.with_functions(symbol), sympy.Derivative):
+                raise UnsupportedError(f"{given} holds the derivative {symbol}, and only point fields are taken here")
+
+
+def casimir_invariants(algebra: Any, *, timeout: float | None = None, progress: Progress = None) -> Invariants:
+    """The invariants of the coadjoint action, as commutative functions of `algebra.symbols`.
+
+    `algebra` is a `LieAlgebra`, a `Symmetries`, a list of fields, or brackets as `LieAlgebra.from_brackets` takes.
+
+    >>> list(casimir_invariants("[h, e] = 2*e, [h, f] = -2*f, [e, f] = h"))
+    [4*e*f + h**2]
+    """
+    with Budget(timeout, progress).running():
+        algebra, field = _as_algebra(algebra), Field()
+        field.reserve(algebra.dimension)
+        symbols, converter = [field.symbol(e, variable=True) for e in algebra.symbols], Converter(field)
+        vectors: list[Derivation] = [{} for _ in symbols]
+        constants = algebra.structure_constants
+        for i, j in combinations(range(len(symbols)), 2):
+            if value := total([converter(c) * field.element(e) for c, e in zip(constants[i][j], symbols) if c != 0]):
+                vectors[i][symbols[j]], vectors[j][symbols[i]] = value, -value
+        reading = f"basis {', '.join(map(text, algebra.symbols))}"
+        if parameters := algebra.parameters:
+            reading += f"; parameter{'s' * (len(parameters) > 1)} {', '.join(map(text, parameters))}"
+        with stage("finding the Casimir invariants"):
+            return Invariants("Casimir invariants", reading, JointInvariants(field, vectors, symbols))
+
+
+def _as_algebra(given: Any) -> LieAlgebra:
+    if isinstance(given, LieAlgebra | Symmetries):
+        return given if isinstance(given, LieAlgebra) else given.algebra
+    items = list(given) if isinstance(given, list | tuple | Mapping) else [given]
+    are_brackets = any(
+        isinstance(item, tuple) or (isinstance(item, str) and item.lstrip()[:1] == "[") for item in items
+    )
+    return LieAlgebra.from_brackets(given) if are_brackets else LieAlgebra(given)
