@@ -200,9 +200,7 @@ class Determined(Case):
         return [*(form.latex() for form in self._solved_forms()), *assumed]
 
     def __str__(self) -> str:
-        lines = [f"Read as: {self.system.describe()}", *(f"  {line}" for line in str(self.system).split("\n")[:12])]
-        if (more := len(self.system.equations) + len(self.system.nonzero) - 12) > 0:
-            lines.append(f"  and {more} more")
+        lines = [f"Read as: {self.system.describe()}", *(f"  {line}" for line in self.system._excerpt())]
         lines += [*self._case_line(text), self._heading(), *(f"  {line}" for line in self._listing())]
         if self._assumptions:
             lines.append(f"Assuming {', '.join(_abridged(as_condition(a)) for a in self._assumptions)}")

@@ -7,6 +7,8 @@ or refined, and scalars made earlier stay valid.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import reduce
+from operator import or_
 from typing import Any, TypeVar
 
 import sympy
@@ -67,6 +69,7 @@ class Field:
         self.unsplit: frozenset[str] = frozenset()  # arbitrary functions that may not be taken as generic
         self._by_expr: dict[sympy.Expr, int] = {}
         self._dependents: dict[int, int] = {}
+        self._dependents_of: dict[int, int] = {}
         self._elements: list[Element] = []
         self._relations: dict[int, Element] = {}
         self._partials: dict[tuple[int, int], Scalar] = {}
@@ -91,6 +94,7 @@ class Field:
             generator.symbols = 0 if generator.constant else self.symbols_of(*generator.arguments)
         for symbol in bits(generator.symbols):
             self._dependents[symbol] = self._dependents.get(symbol, 0) | bit
+        self._dependents_of.clear()
         if generator.opaque:
             self.opaque |= bit
         if generator.arbitrary or any(support_of(c) & self.given for c in generator.arguments):
@@ -206,9 +210,9 @@ class Field:
 
     def dependents(self, symbols: int) -> int:
         """The mask of the generators that depend on any of these symbols, themselves included."""
-        mask = 0
-        for symbol in bits(symbols):
-            mask |= self._dependents[symbol]
+        mask = self._dependents_of.get(symbols)
+        if mask is None:
+            mask = self._dependents_of[symbols] = reduce(or_, (self._dependents[s] for s in bits(symbols)), 0)
         return mask
 
     def beneath(self, mask: int) -> int:

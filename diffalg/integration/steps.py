@@ -6,7 +6,7 @@ one-to-one, so they introduce no redundant constant or function.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 
 from diffalg.field import ONE, Element, Scalar, bits, size
@@ -53,11 +53,10 @@ def separate(state: State) -> State | None:
 
 def _solvable(state: State, form: Form) -> Iterator[int]:
     """The unknowns that the equation gives outright: not differentiated, and functions of all its variables."""
-    variables = state.variables_of(form)
     labels = [key & UNKNOWN for key in form]
     for key in sorted(form, key=lambda key: (size(form[key]), key)):
         if key != CONSTANT and not Derivatives.order(key) and labels.count(key & UNKNOWN) == 1:
-            if not variables & ~state.arguments(key):
+            if not state.derivatives.form_symbols(form) & ~state.derivatives.symbols[key & UNKNOWN]:
                 yield key
 
 
@@ -69,15 +68,34 @@ def _is_free(state: State, key: int) -> bool:
     return not state.basis.leaders.get(key & UNKNOWN)
 
 
+class _Batch:
+    """Changes of unknowns that can be made together, since none uses an unknown that another replaces."""
+
+    def __init__(self) -> None:
+        self.values: dict[int, Form] = {}
+        self._replaced: set[int] = set()
+        self._used: set[int] = set()
+
+    def admits(self, unknown: int, uses: Iterable[int]) -> bool:
+        label = unknown & UNKNOWN
+        return label not in self._replaced | self._used and not any(key & UNKNOWN in self._replaced for key in uses)
+
+    def add(self, unknown: int, value: Form) -> None:
+        self.values[unknown] = value
+        self._replaced.add(unknown & UNKNOWN)
+        self._used.update(key & UNKNOWN for key in value)
+
+
 def eliminate_free(state: State) -> State | None:
     """f_x = g gives g, if nothing else restricts g or if it has more variables than f."""
+    batch = _Batch()
     for form in state.equations:
         for key in _solvable(state, form):
-            if _is_free(state, key) or all(
-                state.arguments(other) != state.arguments(key) for other in form if other != key
-            ):
-                return state.after({key: _solved_for(form, key)})
-    return None
+            wider = all(state.arguments(other) != state.arguments(key) for other in form if other != key)
+            if (wider or _is_free(state, key)) and batch.admits(key, form):
+                batch.add(key, _solved_for(form, key))
+                break
+    return state.after(batch.values) if batch.values else None
 
 
 def eliminate(state: State) -> State | None:
@@ -115,6 +133,7 @@ class OrdinaryEquations:
             finite = sum(not cone.variables for cone in state.staircase.parametric)
             bound = state.staircase.order + max(_EXTRA_ORDER, min(finite, 8))
         pairs = [(f, v) for f in state.unknowns if not _is_free(state, f) for v in bits(state.arguments(f))]
+        batch = _Batch()
         for whole in (False, True):
             searches = {pair: self._search(state, *pair, whole) for pair in pairs}
             pairs = []
@@ -124,11 +143,16 @@ class OrdinaryEquations:
                     found, key=lambda item: sum(map(size, [*item[1][0], *item[1][1].values()]))
                 ):
                     del searches[f, v]
+                    # After the first, only plain quadratures: a harder ODE may get easier meanwhile.
+                    if batch.values and (any(operator[:-1]) or not batch.admits(f, right)):
+                        continue
                     value = self._integrate(state, f, v, whole, operator, right, closed)
                     if value is not None:
-                        return state.after({f: value})
-                    if right:
+                        batch.add(f, value)
+                    elif right:
                         pairs.append((f, v))
+                if batch.values:
+                    return state.after(batch.values)
         return None
 
     @staticmethod

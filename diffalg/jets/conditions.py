@@ -7,7 +7,7 @@ pure bookkeeping. The field comes in once, when the condition is restricted to s
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import sympy
@@ -21,6 +21,13 @@ from diffalg.jets.space import NONE, JetSpace
 from diffalg.limits import checkpoint
 
 JetForm = dict[tuple[JetMonomial, int], Any]  # (jets, derivative of an unknown) -> int or scalar
+
+
+_UNIT: JetPoly = {(): ONE}
+
+
+def _weight(monomial: JetMonomial) -> int:
+    return sum(map(Derivatives.order, monomial))
 
 
 def unknown_functions(space: JetSpace, functions: Sequence[sympy.Expr]) -> JetSpace:
@@ -45,7 +52,8 @@ class Conditions:
         self.equations: list[Form] = []
         self.assumptions = Assumptions(self.space.field)
         self._zero: set[int] = set()
-        self._verdicts: dict[int, bool] = {}
+        self._alive: set[int] = set()
+        self._heavy: dict[tuple[JetMonomial, int], JetPoly] = {}
         self._chains: dict[tuple[int, int], list[tuple[JetMonomial, int]]] = {}
 
     def function(self, index: int) -> JetForm:
@@ -54,32 +62,37 @@ class Conditions:
 
     def _vanishes(self, key: int) -> bool:
         """Whether an earlier one-term equation makes this derivative zero."""
-        found = self._verdicts.get(key)
-        if found is None:
-            derivatives = self.unknowns
-            found = key in self._zero or any(
-                self._vanishes(key - derivatives.steps[v]) for v, _ in derivatives.orders(key)
-            )
-            self._verdicts[key] = found
+        if key in self._zero or key in self._alive:
+            return key in self._zero
+        steps = self.unknowns.steps
+        found = any(self._vanishes(key - steps[v]) for v, _ in self.unknowns.orders(key))
+        (self._zero if found else self._alive).add(key)
         return found
 
     def _chain(self, key: int, v: int) -> list[tuple[JetMonomial, int]]:
         """The chain rule for the total derivative of a derivative of an unknown."""
-        found = self._chains.get((key, v))
-        if found is None:
-            space, derivatives, found = self.space, self.unknowns, []
-            for w in bits(derivatives.arguments[key & UNKNOWN]):
-                symbol, higher = derivatives.variables[w], key + derivatives.steps[w]
-                if symbol == space.derivatives.variables[v]:
-                    jets: JetMonomial = ()
-                elif symbol in space.keys and space.derivatives.arguments[space.keys[symbol] & UNKNOWN] >> v & 1:
-                    jets = (space.keys[symbol] + space.derivatives.steps[v],)
-                else:
-                    continue
-                if not self._vanishes(higher):
-                    found.append((jets, higher))
-            self._chains[key, v] = found
+        label = key & UNKNOWN
+        if (label, v) not in self._chains:
+            self._chains[label, v] = list(self._arguments(label, v))
+        found, live, unknown = [], [], self.unknowns.unknown(key) if label else key
+        for jets, step in self._chains[label, v]:
+            # An argument that the unknown is known not to depend on is dropped for good.
+            if unknown + step not in self._zero:
+                live.append((jets, step))
+                if not self._vanishes(key + step):
+                    found.append((jets, key + step))
+        self._chains[label, v] = live
         return found
+
+    def _arguments(self, label: int, v: int) -> Iterator[tuple[JetMonomial, int]]:
+        """(its total derivative, its step) for each argument of an unknown that moves with the variable v."""
+        space, derivatives = self.space, self.unknowns
+        for w in bits(derivatives.arguments[label]):
+            symbol = derivatives.variables[w]
+            if symbol == space.derivatives.variables[v]:
+                yield (), derivatives.steps[w]
+            elif symbol in space.keys and space.derivatives.arguments[space.keys[symbol] & UNKNOWN] >> v & 1:
+                yield (space.keys[symbol] + space.derivatives.steps[v],), derivatives.steps[w]
 
     def total(self, form: JetForm, v: int) -> JetForm:
         """The total derivative, without the terms that are already known to vanish."""
@@ -107,37 +120,51 @@ class Conditions:
                     accumulate(result, (merge(monomial, jets), key), c * k)
         return result
 
-    def restricted(self, terms: Iterable[tuple[JetPoly, JetForm]]) -> dict[JetMonomial, Form]:
-        """The sum of the products on the solutions of the system, by monomial in the sparse jets."""
-        rewriting = self.rewriting
+    def restricted(self, terms: Iterable[tuple[JetPoly, JetForm]], least_weight: int = 0) -> dict[JetMonomial, Form]:
+        """The sum of the products on the solutions of the system, by monomial in the sparse jets.
+
+        Monomials whose orders add up to less than `least_weight` are left out.
+        """
+        rewriting, inner = self.rewriting, self.space.depth > 0
         rows: dict[JetMonomial, Form] = {}
         for p, form in terms:
             checkpoint()
             factor = rewriting.normal(p)
-            products: dict[JetMonomial, JetPoly] = {}
+            missing = least_weight and least_weight - max(map(_weight, factor), default=0)
+            products: dict[JetMonomial, list[tuple[Form, Scalar]]] = {}
             for (monomial, key), k in form.items():
                 if monomial not in products:
-                    plain = rewriting.monomial(monomial)
-                    unchanged = len(plain) == 1 and plain.get(monomial) is ONE
-                    products[monomial] = (
-                        {merge(monomial, jets): c for jets, c in factor.items()}
-                        if unchanged
-                        else multiply(factor, plain)
-                    )
-                weight: Scalar = rewriting.normal_scalar(k) if self.space.depth > 0 else k
-                for jets, c in products[monomial].items():
-                    accumulate(rows.setdefault(jets, {}), key, c if weight == 1 else c * weight)
+                    plain = self._heavy_part(monomial, missing) if missing > 0 else rewriting.monomial(monomial)
+                    if len(plain) == 1 and plain.get(monomial) is ONE:
+                        product = {merge(monomial, jets): c for jets, c in factor.items()}
+                    else:
+                        product = plain if factor == _UNIT else multiply(factor, plain)
+                    kept = (item for item in product.items() if not least_weight or _weight(item[0]) >= least_weight)
+                    products[monomial] = [(rows.setdefault(jets, {}), c) for jets, c in kept]
+                weight: Scalar = rewriting.normal_scalar(k) if inner else k
+                is_one = weight == 1
+                for row, c in products[monomial]:
+                    accumulate(row, key, c if is_one else c * weight)
         return {jets: rewriting.remainder_row(row) if rewriting.implicit else row for jets, row in rows.items() if row}
 
-    def require(self, terms: Iterable[tuple[JetPoly, JetForm]]) -> None:
-        """Demand that the sum of the products vanishes on all solutions of the system."""
-        rows = self.restricted(terms)
+    def _heavy_part(self, monomial: JetMonomial, least_weight: int) -> JetPoly:
+        if len(whole := self.rewriting.monomial(monomial)) == 1:
+            return whole
+        if (monomial, least_weight) not in self._heavy:
+            self._heavy[monomial, least_weight] = {
+                jets: c for jets, c in whole.items() if _weight(jets) >= least_weight
+            }
+        return self._heavy[monomial, least_weight]
+
+    def require(self, terms: Iterable[tuple[JetPoly, JetForm]], least_weight: int = 0) -> None:
+        """Demand that the sum of the products vanishes on all solutions of the system, or its heavy part."""
+        rows, known = self.restricted(terms, least_weight), len(self._zero)
         free = (self.space.inner | self.space.derivatives.all_symbols) & ~self.unknowns.all_symbols
         for row in rows.values():
             for equation in split(self.space.field, row, free, self.assumptions) if free else [row]:
                 self._keep(equation)
-        self._verdicts.clear()
-        self._chains.clear()
+        if len(self._zero) > known:
+            self._alive.clear()
 
     def _keep(self, equation: Form) -> None:
         if len(equation) == 1:

@@ -108,6 +108,8 @@ class Rewriting:
         """The normal form of a product of derivatives, whether the space holds them as keys or as symbols."""
         found = self._monomials.get(monomial)
         if found is None:
+            if self.space.depth <= 0 and all(self.value(key) is None for key in monomial):
+                return {monomial: ONE}
             values = (self.space.jet(key) if (p := self.value(key)) is None else p for key in monomial)
             found = self._monomials[monomial] = reduce(multiply, values) if monomial else {(): ONE}
         return found

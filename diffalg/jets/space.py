@@ -163,10 +163,7 @@ class JetSpace:
 
     def linear_form(self, expr: sympy.Expr) -> Form:
         """An expression that is linear in the unknowns, in a space of depth NONE. May raise NotPolynomial."""
-        p = self.polynomial(expr)
-        if any(len(monomial) > 1 for monomial in p):
-            raise NotPolynomial
-        return {monomial[0] if monomial else CONSTANT: c for monomial, c in p.items()}
+        return as_form(self.polynomial(expr))
 
     def with_functions(self, expr: sympy.Expr) -> sympy.Expr:
         """Write the plain coordinates of an expression as functions and their derivatives."""
@@ -249,6 +246,12 @@ class JetSpace:
             for key in self.jets_in(c):
                 accumulate(found.setdefault(key, {}), monomial, self.field.diff(c, self.index(key)))
         return {key: q for key, q in sorted(found.items()) if q}
+
+
+def as_form(p: JetPoly) -> Form:
+    if any(len(monomial) > 1 for monomial in p):
+        raise NotPolynomial
+    return {monomial[0] if monomial else CONSTANT: c for monomial, c in p.items()}
 
 
 def replace_symbols(expr: sympy.Expr, values: Mapping[sympy.Expr, sympy.Expr]) -> sympy.Expr:

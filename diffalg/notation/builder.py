@@ -34,30 +34,9 @@ class Builder:
         self.text = text
         self.fields = fields
         self.whole = roles.names()
-        nodes = [
-            node
-            for other in survey.texts
-            for tree in other.trees
-            for node in tree.walk()
-            if node.kind in ("power", "call")
-        ]
-        self.mathematica = (
-            any(
-                node.kind == "call"
-                and node.value == "["
-                and (node.children[0].value != "D" or len(node.children) > 2)
-                and node.children[1].kind != "number"
-                for node in nodes
-            )
-            and not text.latex
-        )
-        bases = {
-            node.children[0].value
-            for node in nodes
-            if node.kind == "power" and node.children[0].kind == "name" and node.children[1].bare().kind != "number"
-        }
+        self.mathematica = survey.applies_with_brackets and not text.latex
         self.constants = {"pi": sympy.pi, "Pi": sympy.pi, "I": sympy.I, "i": sympy.I}
-        if "e" in bases:
+        if survey.raises_e:
             self.constants["e"] = sympy.E
         if self.mathematica:
             self.constants["E"] = sympy.E

@@ -76,6 +76,20 @@ class Survey:
                 text.trees = text.parse(pieces)
             self.roles = self._infer()
         self._check_names()
+        nodes = [
+            node for text in texts for tree in text.trees for node in tree.walk() if node.kind in ("power", "call")
+        ]
+        # As Mathematica does; D[x] is a vector field and D[1] is Maple's.
+        self.applies_with_brackets = any(
+            (node.kind, node.value) == ("call", "[")
+            and (node.children[0].value != "D" or len(node.children) > 2)
+            and node.children[1].kind != "number"
+            for node in nodes
+        )
+        self.raises_e = any(
+            node.kind == "power" and node.children[0].value == "e" and node.children[1].bare().kind != "number"
+            for node in nodes
+        )
 
     # Gathering
 

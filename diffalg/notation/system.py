@@ -13,8 +13,10 @@ from sympy.core.function import AppliedUndef
 from diffalg.errors import InputError
 from diffalg.field import Converter, Field, express
 from diffalg.field.functions import applied_expr, as_applied
-from diffalg.jets import ALL, JetSpace, Ranking, derivative_name, name_of, names_of, replace_symbols
+from diffalg.jets import ALL, JetPoly, JetSpace, Ranking, derivative_name, name_of, names_of, replace_symbols
+from diffalg.jets.polynomials import subtract
 from diffalg.limits import stage
+from diffalg.notation.bulk import Bulk, read_bulk
 from diffalg.notation.normalise import Normaliser, mirror
 from diffalg.notation.printing import Printable, latex, latex_lines, latex_text, text
 from diffalg.notation.reader import bounded_nesting, flattened, read_expression, read_relations, unknowns_of
@@ -83,6 +85,8 @@ class System(Printable):
     'unknown y(x); parameter k'
     """
 
+    _bulk: Bulk | None = None  # large plain input, whose SymPy form is made only on demand
+
     def __init__(
         self,
         eqs: Any,
@@ -102,6 +106,12 @@ class System(Printable):
             declared.parameters |= eqs.roles.parameters
             eqs = [*eqs.equations, *(sympy.Ne(c, 0, evaluate=False) for c in eqs.nonzero)]
         with stage("reading the input"), bounded_nesting():
+            eqs = list(flattened(eqs))
+            if nonzero is None and complex is None and (bulk := read_bulk(eqs, declared)) is not None:
+                variables = [sympy.Symbol(x) for x in bulk.roles.independent]
+                self._set((), list(unknowns_of(bulk.roles).values()), variables, ())
+                self._bulk = bulk
+                return
             relations, roles = read_relations(eqs, declared)
             if twice := [name for name in roles.dependent if name in roles.independent]:
                 raise InputError(f"{twice[0]} cannot be both a dependent and an independent variable")
@@ -134,7 +144,7 @@ class System(Printable):
         independent: Sequence[sympy.Symbol],
         nonzero: Sequence[sympy.Expr],
     ) -> None:
-        self._equations = tuple(equations)
+        self._given = tuple(equations)
         self._dependent = tuple(dependent)
         self._independent = tuple(independent)
         self._nonzero = tuple(nonzero)
@@ -151,6 +161,30 @@ class System(Printable):
         system = cls.__new__(cls)
         system._set(equations, dependent, independent, nonzero)
         return system
+
+    @cached_property
+    def _equations(self) -> tuple[sympy.Eq, ...]:
+        if self._bulk is None:
+            return self._given
+        with stage("reading the input"):
+            relations, _ = read_relations(self._bulk.texts, self._bulk.roles, closed=True)
+        return tuple(sympy.Eq(left, right, evaluate=False) for _, left, right in relations)
+
+    def _count(self) -> int:
+        """The number of equations."""
+        return len(self._given if self._bulk is None else self._bulk.texts)
+
+    def _polynomials(self, space: JetSpace) -> list[JetPoly]:
+        """The left side minus the right side of each equation. May raise NotPolynomial."""
+        if self._bulk is not None:
+            return self._bulk.polynomials(space)
+        return [subtract(space.polynomial(e.lhs), space.polynomial(e.rhs)) for e in self._equations]
+
+    def _excerpt(self) -> list[str]:
+        """The first equations, shortened, to head a result."""
+        lines = list(map(self.text, self._statements())) if self._bulk is None else list(self._bulk.texts)
+        shown = [line if len(line) <= 400 else f"{line[:100]} ..." for line in lines[:12]]
+        return shown + [f"and {len(lines) - 12} more"] * (len(lines) > 12)
 
     @property
     def equations(self) -> list[sympy.Eq]:
@@ -171,6 +205,8 @@ class System(Printable):
 
     @cached_property
     def _others(self) -> tuple[tuple[sympy.Symbol, ...], tuple[sympy.Expr, ...]]:
+        if self._bulk is not None:
+            return tuple(map(sympy.Symbol, self._bulk.parameters)), ()
         unknowns = {u.name for u in self._dependent}
         symbols, functions = set(), set()
         pending, seen = [*self._equations, *self._nonzero], {*self._independent, *self._dependent}
@@ -264,7 +300,7 @@ class System(Printable):
     def to_json(self) -> dict[str, Any]:
         """Plain data, with expressions as text that the reader takes back."""
         return {
-            "equations": [self.text(e) for e in self._equations],
+            "equations": list(map(self.text, self._equations) if self._bulk is None else self._bulk.texts),
             "dependent": [u.name if u.name in self._bare else text(u) for u in self._dependent],
             "independent": [x.name for x in self._independent],
             "nonzero": [self.text(c) for c in self._nonzero],

@@ -24,7 +24,7 @@ from diffalg.field.matrices import content
 from diffalg.field.polynomials import factors, position
 from diffalg.involution.completion import no_solution
 from diffalg.jets import ALL, UNKNOWNS, Derivatives, JetPoly, JetSpace, NotPolynomial, Ranking, Rewriting
-from diffalg.jets.polynomials import constant, multiply, subtract
+from diffalg.jets.polynomials import constant, multiply
 from diffalg.limits import checkpoint, stage
 from diffalg.notation import System, jet_space
 
@@ -275,7 +275,7 @@ def generic_components(
     `consequences=False` says that the caller reduces nothing above the order of the system, so a
     single equation needs no ranking. `make_field` gives a field with parameter values.
     """
-    prolonged = consequences or len(system.equations) > 1
+    prolonged = consequences or system._count() > 1
     obstacle = None
     with stage("completing the input"):
         for candidate in [ranking] if ranking is not None else _rankings(system):
@@ -301,7 +301,7 @@ def quasilinear_component(system: System, ranking: Ranking | None) -> Component 
 
 
 def _read_and_complete(system: System, space: JetSpace, prolonged: bool) -> list[Component]:
-    equations = [subtract(space.polynomial(e.lhs), space.polynomial(e.rhs)) for e in system.equations]
+    equations = system._polynomials(space)
     inequations = [numerator(space.scalar(c)) for c in system.nonzero]
     if not all(inequations):
         raise InconsistentError("an expression that is declared non-zero is zero")

@@ -10,11 +10,11 @@ import sympy
 
 from diffalg.errors import DiffAlgError, LimitError, TimeLimitError, UnsupportedError
 from diffalg.field import Assumptions, Field, numerator
-from diffalg.field.matrices import add_multiple
 from diffalg.field.polynomials import ONE
 from diffalg.involution import InvolutiveSystem, LinearSystem, Region, Staircase, whole_number
 from diffalg.involution.completion import no_solution
 from diffalg.jets import ALL, NONE, Derivatives, JetSpace, NotPolynomial, Ranking
+from diffalg.jets.space import as_form
 from diffalg.limits import Budget, Progress, stage
 from diffalg.notation import System, as_system, jet_space
 from diffalg.splitting.cases import Branching, Cases, Gap
@@ -31,9 +31,7 @@ def linear_system(system: System, ranking: Ranking | None = None, field: Field |
     """The completed system if it is linear, and no inequation holds an unknown."""
     space = jet_space(system, ranking, NONE, field)
     try:
-        equations = [space.linear_form(e.lhs) for e in system.equations]
-        for form, e in zip(equations, system.equations):
-            add_multiple(form, -ONE, space.linear_form(e.rhs))
+        equations = [as_form(p) for p in system._polynomials(space)]
         declared = [space.scalar(c) for c in system.nonzero]
     except NotPolynomial:
         return None
@@ -168,8 +166,8 @@ def decompose(
 def _is_linear(system: System) -> bool:
     space = jet_space(system, depth=NONE)
     try:
-        for side in (side for e in system.equations for side in e.args):
-            space.linear_form(side)
+        for p in system._polynomials(space):
+            as_form(p)
     except NotPolynomial:
         return False
     return not any(space.keys_in(c) for c in system.nonzero)

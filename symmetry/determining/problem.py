@@ -73,10 +73,18 @@ class Condition:
         for component in self.components:
             self.space.field.note(found, component.dropped)
             # A single irreducible equation has one generic point, whatever it is solved for.
-            if len(self.system.equations) > 1:
+            if self.system._count() > 1:
                 pivots = (c for c in component.nonzero if any(map(Derivatives.order, self.space.jets_in(c))))
                 self.space.field.note(found, pivots)
         return found
+
+
+def _passes(component: Component) -> list[int]:
+    """In a large system the terms of highest order come first: they show most derivatives to vanish, cheaply."""
+    if component.rewriting.space.depth > 0 or len(component.generators) < 10:
+        return [0]
+    orders = [Derivatives.order(leader) for leader in component.rewriting.leaders]
+    return [max(orders), 0] if max(orders) > 1 else [0]
 
 
 class Determining:
@@ -96,9 +104,10 @@ class Determining:
         with stage("building the determining system"):
             for component in condition.components:
                 conditions = Conditions(component.rewriting, unknowns.derivatives)
-                for identity in condition.identities(component, conditions, None):
-                    conditions.require(identity)
-                    checkpoint(f"{len(conditions.equations)} equations")
+                for least_weight in _passes(component):
+                    for identity in condition.identities(component, conditions, None):
+                        conditions.require(identity, least_weight)
+                        checkpoint(f"{len(conditions.equations)} equations")
                 equations += conditions.equations
                 assumptions.extend(conditions.assumptions)
         return cls(condition, *with_unsplit_jets(condition.space, unknowns, equations), assumptions)

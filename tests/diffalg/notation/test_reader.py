@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from diffalg import DiffAlgError, InputError, LimitError, System, UnsupportedError, complete
+from diffalg.jets import ALL, UNKNOWNS
 from diffalg.notation import decode, jet_space, latex
 from tests.support import corpus
 
@@ -216,3 +217,26 @@ PIECES = (
 def test_arbitrary_text_raises_only_our_errors(text):
     with contextlib.suppress(DiffAlgError):
         assert System(text).dependent
+
+
+names = st.sampled_from(["u", "v1", "u_x", "v1_tx", "x", "a", "nu", "3", "sqrt(3)", "(-2)", "u_t^2", "v1**3"])
+polynomials = st.recursive(
+    names,
+    lambda p: st.one_of(
+        st.builds("{} {} {}".format, p, st.sampled_from("+-*"), p),
+        st.builds("({})^2".format, p),
+        st.builds("(-{})/4".format, p),
+    ),
+    max_leaves=8,
+)
+
+
+@given(polynomials, polynomials, st.sampled_from([UNKNOWNS, ALL]))
+def test_large_plain_input_is_read_as_the_general_reader_does(left, right, depth):
+    padding = " + ".join(["u_t*v1_x"] * 80)
+    system = System([f"{padding} + {left} = {right}", "v1_t = u"])
+    general = System([f"{padding} + {left} == {right}", "v1_t = u"])
+    assert (system._bulk is None, general._bulk is None) == (False, True)
+    assert system == general
+    space = jet_space(general, depth=depth)
+    assert system._polynomials(space) == general._polynomials(space)
