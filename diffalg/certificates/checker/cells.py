@@ -9,7 +9,7 @@ import sympy
 
 from diffalg.certificates.checker.chains import Chain, Nonzero, Rule
 from diffalg.certificates.checker.data import listed, require
-from diffalg.certificates.checker.expressions import Reader, declared
+from diffalg.certificates.checker.expressions import Reader, Tree, declared
 from diffalg.field import (
     ZERO,
     Assumptions,
@@ -43,7 +43,8 @@ def _is_polynomial(space: JetSpace, c: Scalar) -> bool:
 class Parameters:
     """The jet space whose unknowns are the split names. Functions rank above constants."""
 
-    def __init__(self, trees: Any) -> None:
+    def __init__(self, trees: Any, numbers: Sequence[Tree]) -> None:
+        self.numbers = numbers  # the algebraic numbers that the table mentions
         unknowns = [declared(tree) for tree in listed(trees)]
         self.functions = {f.name: f for f in unknowns if f.args}
         self.constants = [c for c in unknowns if not c.args]
@@ -61,6 +62,13 @@ class Parameters:
         c = self.reader.scalar(tree)
         require(_is_polynomial(self.space, c), "a condition is not polynomial in the split names")
         return c
+
+    def factors(self, field: Field, p: list[Scalar]) -> list[list[Scalar]]:
+        """The irreducible factors of a polynomial over the field, i and the numbers. One root stands for each."""
+        reader = Reader(Assumptions(field))
+        for number in [["I"], *self.numbers]:
+            reader.scalar(number)
+        return [q for q, k in algebraic.factor(field, p) for _ in range(k)]
 
     def vanishing(self, field: Field, pivot: Scalar, depth: int = 0) -> Iterator[list[Scalar]]:
         """Systems on this space, one of which holds wherever `pivot` vanishes identically."""
@@ -134,7 +142,9 @@ class Cell:
         if (p := self.chain.value(key)) is not None:
             return converter(space.express(constant(self.chain.remainder(p.get((), ZERO)))))
         powers = univariate.dense(space.field.in_powers_of(self.chain.implicit[key], space.index(key)))
-        return algebraic.adjoin_root(converter.field, [converter(space.express(constant(c))) for c in powers], expr)
+        p = [converter(space.express(constant(c))) for c in powers]
+        require(len(self.parameters.factors(converter.field, p)) == 1, "an equation of the cell has factors")
+        return algebraic.adjoin_root(converter.field, p, expr)
 
     def field(self) -> Field:
         """A new field in which the split names obey the equations, and nothing more."""

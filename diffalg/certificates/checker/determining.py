@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Any
 
 import sympy
@@ -13,7 +14,7 @@ from diffalg.certificates.checker.data import listed, members, name, one_of, req
 from diffalg.certificates.checker.expressions import Reader, call, declared
 from diffalg.certificates.checker.nonlinear import Case, cover, depth_of, restrictions
 from diffalg.certificates.checker.problem import Problem, Reading
-from diffalg.field import ONE, Assumptions, Field, bits
+from diffalg.field import ONE, ZERO, Assumptions, Field, bits
 from diffalg.field.matrices import accumulate
 from diffalg.jets import CONSTANT, NONE, Conditions, Form, JetForm, JetPoly, JetSpace, transfer
 from diffalg.jets.polynomials import add, constant, merge, multiply, subtract
@@ -130,6 +131,14 @@ def _require_parametric(space: JetSpace, cases: Sequence[Case], keys: Sequence[i
             require(not field.kernels & field.dependents(1 << space.index(leader)), "a leader stands inside a function")
 
 
+def _require_components(cases: Sequence[Case], pivots: Assumptions) -> None:
+    """No case lies in the closure of another. A symmetry preserves each component, but not each part of one."""
+    for case, other in permutations(cases, 2):
+        rests = (case.chain.reduce(p).get((), ZERO) for p in other.equations)
+        require(norm := next(filter(None, map(case.chain.norm, rests)), ZERO), "a case is not a whole component")
+        pivots.nonzero(norm)
+
+
 def _unknowns(problem: Problem, field: Field, variables: list[sympy.Symbol], trees: Any) -> JetSpace:
     functions = [declared(tree) for tree in listed(trees, least=1)]
     names = [x.name for x in [*variables, *functions]]
@@ -185,6 +194,7 @@ def determining_system(problem: Problem, search: Any, system: Any, field: Field)
             found = _divergence(reading, unknowns, condition in FIELDS)
         else:
             _require_parametric(space, cases, [key for _, key in coordinates if key is not None])
+            _require_components(cases, reading.pivots)
             found = _invariance(reading, cases, takes_roots, unknowns, condition in FIELDS)
         found = [*_stated(unknowns, reading.pivots, equations), *found]
         return Determining(*_widened(unknowns, space, found), reading.pivots, restrictions(reading, assuming))

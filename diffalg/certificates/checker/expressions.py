@@ -14,10 +14,10 @@ from flint import fmpq, fmpz
 
 from diffalg.certificates.checker.data import below, brief, listed, name, require
 from diffalg.errors import CertificateError
-from diffalg.field import ONE, ZERO, Assumptions, Converter, Scalar, functions
+from diffalg.field import ONE, ZERO, Assumptions, Converter, Element, Scalar, functions, size
 from diffalg.jets import CONSTANT, Form, JetPoly, JetSpace
 from diffalg.jets.polynomials import add, constant, multiply, power
-from diffalg.limits import MAX_ORDER, checkpoint
+from diffalg.limits import MAX_EXPONENT, MAX_ORDER, checkpoint
 
 Tree = Any
 Derive = Callable[[Sequence[int]], JetPoly]  # the derivative of an unknown with these orders in its arguments
@@ -31,7 +31,7 @@ ARITY = {
 CONSTANTS = {"I": sympy.I, "pi": sympy.pi}
 _SLOTS = sympy.symbols("#1 #2")
 EXACT_BITS = 53  # what every reader of JSON keeps exactly
-_SPARSE_POWER = 12
+_HEAVIEST = 1 << 20
 _ROOT_DEGREE = 64
 
 
@@ -67,6 +67,25 @@ def names_in(tree: Tree) -> Iterator[str]:
     elif isinstance(tree, list) and tree[:1] != ["integer"]:
         for operand in tree[1:]:
             yield from names_in(operand)
+
+
+def radicals_in(data: Any) -> Iterator[Tree]:
+    """The trees inside any data that are roots or powers of numbers."""
+    if isinstance(data, list) and data[:1] in (["^"], ["root"]) and not any(names_in(data)):
+        yield data
+    elif isinstance(data, list | dict):
+        for part in data.values() if isinstance(data, dict) else data:
+            yield from radicals_in(part)
+
+
+def _weight(base: JetPoly) -> int:
+    """The degree, or the bits of the longest number: what a power multiplies."""
+    found = max(map(len, base), default=0)
+    for c in base.values():
+        for p in filter(None, c.parts()) if isinstance(c, Element) else ():
+            found = max(found, int(p.total_degree()), *(number.height_bits() for number in p.coeffs()))
+        found = found if isinstance(c, Element) else max(found, c.height_bits())
+    return found
 
 
 def _small(n: int) -> fmpq:
@@ -136,10 +155,9 @@ class Reader:
             top, bottom = listed(operands, 2)
             self.pivots.nonzero(divisor := self.scalar(bottom))
             return multiply(self.polynomial(top), {(): 1 / divisor})
-        if head == "^" and type(k := listed(operands, 2)[1]) is int and 0 < k <= _SPARSE_POWER:
-            if len(base := self.polynomial(operands[0])) > 1 or any(base):
-                return power(base, k)
-            return constant(self._applied(sympy.Pow, [base.get((), ZERO), fmpq(k)]))
+        if head == "^":
+            base, exponent = listed(operands, 2)
+            return self._power(self.polynomial(base), self.scalar(exponent))
         if head == "D" and (found := call(tree))[0] in self.unknowns:
             arguments, derive = self.unknowns[found[0]]
             require(found[2] == arguments, f"the unknown {found[0]} has other arguments than it was declared with")
@@ -147,6 +165,16 @@ class Reader:
         if (key := repr(tree)) not in self._known:
             self._known[key] = self._atom(tree, head, operands)
         return constant(self._known[key])
+
+    def _power(self, base: JetPoly, exponent: Scalar) -> JetPoly:
+        if isinstance(exponent, fmpq):
+            # FLINT ends the process when a number does not fit in memory.
+            require(abs(exponent) * _weight(base) <= _HEAVIEST, "a power is too large")
+            is_term = size(base.get((), ZERO)) == 1
+            if exponent.q == 1 and 0 < exponent <= MAX_EXPONENT and (is_term or any(base)):
+                return power(base, int(exponent.p))
+        require(not any(base), "the unknowns or their derivatives may occur only polynomially here")
+        return constant(self._applied(sympy.Pow, [base.get((), ZERO), exponent]))
 
     def _atom(self, tree: Tree, head: str, operands: list[Any]) -> Scalar:
         if isinstance(tree, str):
@@ -166,9 +194,8 @@ class Reader:
             return functions.integral(self.field, self.scalar(integrand), symbol or 0)
         if head == "root" or (head in CONSTANTS and not operands):
             return Converter(self.field)(_root(operands) if head == "root" else CONSTANTS[head])
-        require(head == "^" or head in ARITY, f"{brief(head)} is not an operator")
-        values = [self.scalar(a) for a in listed(operands, ARITY.get(head, 2))]
-        return self._applied(sympy.Pow if head == "^" else getattr(sympy, head), values)
+        require(head in ARITY, f"{brief(head)} is not an operator")
+        return self._applied(getattr(sympy, head), [self.scalar(a) for a in listed(operands, ARITY[head])])
 
     def _is_parameter(self, symbol: str) -> bool:
         """Whether a name such as u_0 cannot be that of a derivative."""

@@ -17,7 +17,7 @@ from diffalg.certificates.checker.expressions import Reader
 from diffalg.certificates.checker.leaders import count_parametric
 from diffalg.certificates.checker.problem import Problem, Proved, Reading, indented, size_text
 from diffalg.errors import InputError
-from diffalg.field import ONE, ZERO, Assumptions, Field, Scalar, denominator, express_vanishing, numerator
+from diffalg.field import ONE, ZERO, Assumptions, Field, Scalar, denominator, express_vanishing, numerator, support_of
 from diffalg.field.inversion import kernels_around, peel
 from diffalg.jets import ALL, UNKNOWN, UNKNOWNS, JetPoly, JetSpace
 from diffalg.jets.polynomials import constant, multiply
@@ -34,6 +34,7 @@ class Knowledge:
         self.reader = Reader.on(space, pivots)
         self.equations = list(equations)
         self.nonzero = Nonzero(space, pivots, known)
+        self.defined = space.field.kernels  # those of the problem, so each solution gives them a value
         self.is_absurd = False
         self.takes_roots = False  # whether an equation may lie only in the radical of the ideal
         self.inverts = False
@@ -142,10 +143,14 @@ class Knowledge:
         """What holds where a polynomial does not vanish, and where it does."""
         require(c := self.read(tree).get((), ZERO), "a fork needs a polynomial that is not zero")
         require(self.space.jets_in(c), "a fork needs a polynomial in the unknowns")
-        self._require_polynomial()
+        field = self.space.field
+        new = field.beneath(support_of(c)) & field.kernels & field.dependents(self.space.inner) & ~self.defined
+        require(self.space.depth == ALL and not new, "a fork holds a function that may be undefined")
         generic = Knowledge(self.space, self.pivots, self.equations, self.nonzero.factors)
+        special = Knowledge(self.space, self.pivots, [*self.equations, {(): c}], self.nonzero.factors)
         generic.assume(c)
-        return generic, Knowledge(self.space, self.pivots, [*self.equations, {(): c}], self.nonzero.factors)
+        generic.defined = special.defined = self.defined
+        return generic, special
 
 
 def walk(root: Knowledge, nodes: Any, arrive: Callable[[Knowledge, Chain, Any], None]) -> None:

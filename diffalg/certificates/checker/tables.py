@@ -17,6 +17,7 @@ from diffalg.certificates.checker.cells import Cell, Parameters
 from diffalg.certificates.checker.chains import Chain
 from diffalg.certificates.checker.data import item, listed, members, one_of, require, within
 from diffalg.certificates.checker.display import written
+from diffalg.certificates.checker.expressions import radicals_in
 from diffalg.certificates.checker.linear import check_linear
 from diffalg.certificates.checker.nonlinear import Knowledge, walk
 from diffalg.certificates.checker.problem import Problem, Proved, indented
@@ -55,7 +56,7 @@ class Table:
         kind, split, nonzero, rows = members(claim, "of", "split", "nonzero", "rows")
         self.problem = problem
         self.check = RESULTS[one_of(kind, *RESULTS)]
-        self.parameters = parameters = Parameters(split)
+        self.parameters = parameters = Parameters(split, list(radicals_in([problem.equations, problem.nonzero, rows])))
         coordinates = {x.name for x in [*problem.independent, *problem.dependent]}
         names = {f.name for f in parameters.space.dependent}
         require(names <= problem.names - coordinates, "a split name is not a parameter or function of the system")

@@ -107,7 +107,14 @@ def system_statement(result: InvolutiveSystem) -> Statement:
         return _one_chain(result, completed)
     assert isinstance(completed, LinearSystem)
     equations = trees([completed.equation(key) for key in sorted(completed.basis.rules)])
-    return _linear(result.system, ranking_data(completed.space), equations, dimension_data(completed.dimension))
+    system, space = result.system, completed.space
+    if not system.equations:
+        # The involutive form of a determining system does not keep its input as expressions.
+        if space.field.definitions or space.field.bindings:
+            raise UnsupportedError("no certificate: this system holds only in its case, so ask the case for one")
+        given = dict.fromkeys(sympy.Eq(space.express_form(form), 0, evaluate=False) for form in completed.input)
+        system = System._of(list(given), space.dependent, space.independent)
+    return _linear(system, ranking_data(space), equations, dimension_data(completed.dimension))
 
 
 def _table(region: Region, rows: list[dict[str, Any]], statements: Sequence[Statement | None]) -> Statement:

@@ -62,9 +62,13 @@ class Ledger(Chain):
         except InputError:
             self.note(rule, source, self.by, constant(ONE))
             raise
-        if p and (rule != "reduce" or p != self.facts[source] or not self.space.jets(p)):
+        # A contradiction among the given equations is no step yet, so it is noted even if it is not new.
+        if p and (rule != "reduce" or p != self.facts[source] or not (self.space.jets(p) or self._has_stated(p))):
             self.note(rule, source, self.by, p)
         return p
+
+    def _has_stated(self, p: JetPoly) -> bool:
+        return bool(self.steps) and self.steps[-1].get("gives") == polynomial_tree(p, self.space)
 
     def condition(self, common: int, a: int, b: int) -> JetPoly:
         if b < 0:

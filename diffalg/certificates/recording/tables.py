@@ -12,7 +12,7 @@ from diffalg.certificates.checker.problem import Problem
 from diffalg.certificates.checker.tables import Table
 from diffalg.certificates.recording.nonlinear import Node, Splitting, grow, leaf
 from diffalg.certificates.recording.writing import Statement, scalar_tree, tree, trees
-from diffalg.field import Assumptions, Scalar, algebraic, numerator, univariate
+from diffalg.field import Assumptions, Scalar, numerator, univariate
 from diffalg.jets.polynomials import constant
 from diffalg.limits import checkpoint
 from diffalg.splitting.chain import Chain
@@ -73,10 +73,11 @@ class _Cells:
     def _factors(self, cell: Cell) -> list[Scalar]:
         """The factors of a relation that splits over the algebraic numbers in the table, such as k^2 + 1."""
         field = self.space.field
-        for leader, relation in cell.chain.implicit.items() if field.algebraic else []:
+        for leader, relation in cell.chain.implicit.items():
             index = self.space.index(leader)
-            if len(found := algebraic.factor(field, univariate.dense(field.in_powers_of(relation, index)))) > 1:
-                return [numerator(univariate.evaluate(q, field.element(index))) for q, _ in found]
+            p = univariate.dense(field.in_powers_of(relation, index))
+            if len(found := self.table.parameters.factors(field, p)) > 1:
+                return [numerator(univariate.evaluate(q, field.element(index))) for q in found]
         return []
 
     def _tree(self, cell: Cell, system: Sequence[Scalar], factors: Sequence[Scalar]) -> list[Node]:

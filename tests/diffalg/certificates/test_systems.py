@@ -71,7 +71,15 @@ def test_nonlinear_completion(equations, dimension, words):
     assert [case["dimension"] for case in claim["cases"]] == [dimension] and words in report.statement
 
 
-@pytest.mark.parametrize("equations", [["u_x = y", "u_y = 0"], ["u_x^2 = 1", "u_xx = u", "u_y = u"]])
+@pytest.mark.parametrize(
+    "equations",
+    [
+        ["u_x = y", "u_y = 0"],
+        ["u_x^2 = 1", "u_xx = u", "u_y = u"],
+        ["u_x = u^2 + y", "u_y = 0", "u_x = u^2"],
+        ["u_x = y", "u_y = 0", "u_zz = u_z^2"],
+    ],
+)
 def test_no_solution(equations):
     assert "has no solution." in checked(decompose(equations))[1].statement
 

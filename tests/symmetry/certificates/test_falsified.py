@@ -153,6 +153,16 @@ def test_other_data_is_no_certificate(data):
         check(data)
 
 
+@pytest.mark.parametrize("tree", [9, "x", ["D", "u", [0, 0, 1], "x", "y", "z"]])
+def test_a_tower_of_powers(tree):
+    certificate = valid("Janet")
+    for _ in range(5):
+        tree = ["^", tree, 9999]
+    certificate["problem"]["equations"].append(tree)
+    with pytest.raises(CertificateError, match="too large"):
+        check(certificate)
+
+
 def test_deep_nesting():
     certificate, tree = valid("Janet"), 1
     for _ in range(5000):
@@ -215,3 +225,27 @@ def test_a_finite_part_passed_off_as_all_symmetries():
     steps = [heat, {"rule": "given", "gives": [[1, unknown, 0]]}]
     certificate["proof"]["constraints"] = {"steps": steps, "basis": [0, 1]}
     rejected(certificate, "no solution is missing")
+
+
+def test_a_part_of_the_solutions_passed_off_as_a_component():
+    # Tangency to y' = 0 as well would lose the symmetry x*D[y].
+    certificate = lie_symmetries("y'' = 0").certificate()
+    system, slope = certificate["proof"]["system"], ["D", "y", [1], "x"]
+    system["sparse"] = False
+    system["cases"] = [{**system["cases"][0], "nonzero": [slope]}, {"equations": [slope], "nonzero": []}]
+    ends = [{"rule": "fork", "on": slope}, *({"rule": "case", "case": k, "by": [k]} for k in (0, 1))]
+    system["tree"] = [{"steps": [], "end": end} for end in ends]
+    rejected(certificate, "not a whole component")
+
+
+def test_one_root_passed_off_as_both():
+    # The dimension is 1 for a = sqrt(2), and 0 for a = -sqrt(2).
+    certificate = decompose(["u_x = a*u", "u_x = sqrt(2)*u"], ["a"]).certificate()
+    both = [["+", ["^", "a", 2], -2]]
+    generic, special = certificate["claim"]["rows"]
+    generic["unless"], special["equations"] = [both], both
+    cells = certificate["proof"]
+    cells[1:] = [{**next(cell for cell in cells if cell["row"] == 1), "equations": both}]
+    for end in (end for end in named(cells[0]["exceptions"], "end") if end["rule"] == "case"):
+        end["case"] = 1
+    rejected(certificate, "an equation of the cell has factors")

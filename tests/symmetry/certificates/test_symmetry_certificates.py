@@ -51,6 +51,16 @@ def test_equations_in_awkward_forms(equation, dimension):
     assert checked(lie_symmetries(equation))[0]["dimension"] == dimension
 
 
+def test_components_of_an_equation_with_kernels():
+    # Both y'' = 0 and the pendulum are preserved only by D[x].
+    assert checked(lie_symmetries("y''*(y'' - sin(y)) = 0"))[0]["dimension"] == 1
+
+
+def test_the_involutive_form_of_a_determining_system():
+    claim, report = checked(lie_symmetries("y'' = 0").involutive)
+    assert (claim["dimension"], report.kind) == (8, "linear")
+
+
 def test_a_dropped_factor_is_reported():
     assert checked(lie_symmetries("u*(u_t - u_xx) = 0"))[1].statement.endswith("solutions with u != 0.")
 
