@@ -13,14 +13,15 @@ from dataclasses import dataclass
 import sympy
 
 from diffalg.errors import UnsupportedError
-from diffalg.field import ONE, Assumptions, Scalar, bits, mask_of
+from diffalg.field import ONE, Assumptions, Scalar, bits, mask_of, size
 from diffalg.field.functions import as_applied
-from diffalg.field.matrices import Echelon, Row, add_multiple, coordinates, relations
+from diffalg.field.matrices import Echelon, Row, accumulate, add_multiple, coordinates, relations, scaled
 from diffalg.integration import Substitution
 from diffalg.integration.filling import solution_rank
 from diffalg.integration.state import State
 from diffalg.involution import Completion, LinearBasis, image_conditions
-from diffalg.jets import CONSTANT, Derivatives, Form
+from diffalg.jets import CONSTANT, UNKNOWN, Derivatives, Form
+from diffalg.limits import checkpoint
 from diffalg.notation.calculus import differentiate
 from symmetry.fields import coordinates_of
 from symmetry.results import Symmetries
@@ -40,6 +41,18 @@ class Linear:
     @property
     def has_family(self) -> bool:
         return any(self.values)
+
+
+def _composed(form: Form, values: dict[int, Form], outer: Derivatives, inner: Derivatives) -> Form:
+    """A form in the `outer` unknowns, whose `values` are forms in the `inner` ones."""
+    found: Form = {}
+    checkpoint()
+    for key, c in form.items():
+        term = values[outer.unknown(key)]
+        for v in (v for v, k in outer.orders(key) for _ in range(k)):
+            term = inner.diff(term, v)
+        add_multiple(found, c, term)
+    return found
 
 
 class Spans:
@@ -149,27 +162,43 @@ class Spans:
             for key, form in zip(self.target.unknowns, family.values):
                 values[key].update(form)
         constraints = [form for family in families for form in family.constraints]
-        return image_conditions(self.free, constraints, values, self.target, self.scratch)
+        inverse = self._inverse(values)
+        if any(self.free.unknown(key) not in inverse for form in [*values.values(), *constraints] for key in form):
+            return image_conditions(self.free, constraints, values, self.target, self.scratch)
+        # The free functions can be read off a field, so nothing need be eliminated.
+        found = [_composed(form, inverse, self.free, self.target) for form in constraints]
+        for key, form in values.items():
+            accumulate(equation := _composed(form, inverse, self.free, self.target), key, -ONE)
+            found.append(equation)
+        for key, form in inverse.items():
+            others = (v for v in range(len(self.free.variables)) if not self.free.arguments[key & UNKNOWN] >> v & 1)
+            found += [self.target.diff(form, v) for v in others]
+        return [form for form in found if form]
 
-    def _applied(self, operator: Sequence[Form], values: Sequence[Form]) -> list[Form]:
-        # The keys of the two sides are ranked differently, so differentiate on ours.
-        found = []
-        for equation in operator:
-            form: Form = {}
-            for key, c in equation.items():
-                term = values[self.target.index(key)]
-                for v in (v for v, k in self.target.orders(key) for _ in range(k)):
-                    term = self.free.diff(term, v)
-                add_multiple(form, c, term)
-            found.append(form)
-        return found
+    def _inverse(self, values: dict[int, Form]) -> dict[int, Form]:
+        """The free functions that a component, or a first derivative of one, gives in terms of those found before."""
+        slopes = ((key + step, self.free.diff(form, v)) for key, form in values.items() for v, step in self._steps(key))
+        rows = sorted([*values.items(), *slopes], key=lambda row: sum(map(size, row[1].values())))
+        inverse: dict[int, Form] = {}
+        for _ in range(3):
+            for key, form in rows:
+                new = [k for k in form if self.free.unknown(k) not in inverse]
+                if len(new) == 1 and not Derivatives.order(new[0]):
+                    rest = _composed({k: c for k, c in form.items() if k != new[0]}, inverse, self.free, self.target)
+                    accumulate(rest, key, -ONE)
+                    inverse[new[0]] = scaled(rest, -1 / form[new[0]])
+        return inverse
+
+    def _steps(self, key: int) -> list[tuple[int, int]]:
+        return [(v, self.target.steps[v]) for v in bits(self.target.arguments[key & UNKNOWN])]
 
     def image(self, operator: Sequence[Form], vector: Vector) -> Vector:
         values = {key: {CONSTANT: vector[i]} if i in vector else {} for i, key in enumerate(self.target.unknowns)}
         return {i: form[CONSTANT] for i, form in enumerate(map(Substitution(self.target, values), operator)) if form}
 
     def annihilates(self, operator: Sequence[Form], family: Linear) -> bool:
-        return not any(map(self._completed(family.constraints).reduce, self._applied(operator, family.values)))
+        values, basis = dict(zip(self.target.unknowns, family.values)), self._completed(family.constraints)
+        return not any(basis.reduce(_composed(form, values, self.target, self.free)) for form in operator)
 
     def algebra_rank(self, operator: Sequence[Form], at_most: int) -> int:
         """The dimension of the image of the whole algebra, or `at_most` if that is less."""

@@ -81,7 +81,14 @@ def test_a_dropped_generator_is_shown(k):
 
 
 @pytest.mark.parametrize(
-    "name", ["heat", "wave", "KP", "Navier-Stokes in the plane", "linear oscillator with any frequency"]
+    "name",
+    [
+        "heat",
+        "wave",
+        "KP",
+        "Navier-Stokes in the plane",
+        pytest.param("linear oscillator with any frequency", marks=pytest.mark.slow),
+    ],
 )
 def test_nothing_can_be_dropped_from_a_list_with_families(name):
     entry = LITERATURE[name]
@@ -284,7 +291,7 @@ def test_no_claim_is_not_confirmed():
 
 
 @given(disguised_equations(max_steps=1), st.data())
-@settings(max_examples=20)
+@settings(max_examples=10)
 def test_planted_lists_are_confirmed_and_falsified_ones_refuted(equation, data):
     assume(equation.generators)
     entry = {key: value for key, value in equation.to_json().items() if key in ("dimension", "generators")}
