@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import json
 import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
@@ -127,24 +128,25 @@ def _strings(value: Any) -> Iterator[str]:
             yield from _strings(item)
 
 
-def _refuse_escapes(table: Mapping[str, Any], label: str) -> None:
+def _refuse_escapes(table: Mapping[str, Any], label: str, source: str) -> None:
     r"""In double quotes TOML reads the \b of \beta as a backspace, and so for \frac, \nu, \rho and \theta."""
     for written in _strings([value for key, value in table.items() if key not in ("name", "note", "case")]):
-        if re.search(r"[\x08\x0c]|\r(?!\n)|\t(heta|au|anh?|imes|frac|ext)(?![a-z])|\n(abla|eq)(?![a-z])", written):
-            raise InputError(
-                f"{label}: a backslash in {written!r:.60} was read as an escape; put LaTeX in single quotes"
-            )
+        for match in re.finditer(r"([^\n]{0,3})([\x08\x0c\r]|\t(?=[a-z])|\n(?=(?:u|abla|eq?)(?![a-z])))", written):
+            if match[1] + json.dumps(match[2])[1:-1] in source:
+                raise InputError(
+                    f"{label}: TOML reads a backslash in {written!r:.60} as an escape; put LaTeX in single quotes"
+                )
 
 
-def _problem(table: Any, number: int) -> Problem:
+def _problem(table: Any, number: int, source: str) -> Problem:
     if not isinstance(table, dict):
         raise InputError(f"problem {number} is not a table: start it with [[problem]]")
     label = f"problem {number}" + (f" ({table['name']})" if "name" in table else "")
     _check(table, _PROBLEM, label)
-    _refuse_escapes(table, label)
+    _refuse_escapes(table, label, source)
     for k, row in enumerate(listed(table.get("case", [])), 1):
         _check(row, _ROW, f"{label}, case {k}")
-        _refuse_escapes(row, f"{label}, case {k}")
+        _refuse_escapes(row, f"{label}, case {k}", source)
         if "where" not in row:
             raise InputError(f"{label}, case {k} has no `where`; the generic row has where = {{}}")
     if not table.get("equations"):
@@ -154,17 +156,26 @@ def _problem(table: Any, number: int) -> Problem:
     return Problem([equations] if isinstance(equations, str) else equations, str(entries.pop("name", "")), entries)
 
 
+def _toml(text: str) -> dict[str, Any]:
+    # Text pasted from a PDF has no-break spaces, and text from a chat has a code fence.
+    cleaned = re.sub(r"^```\w*[ \t]*$", "", re.sub("[\u00a0\u2009\u202f]", " ", text), flags=re.MULTILINE)
+    try:
+        return tomllib.loads(cleaned)
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = cleaned.split("\n")[int(place[1]) - 1].strip() if place else ""
+        hint = "; put LaTeX in single quotes" if "\\" in line else ""
+        hint = "; use straight quotes" if re.search("[“”]", line) else hint
+        raise InputError(f"not valid TOML: {error}{f': {line!r:.80}' if line else ''}{hint}") from None
+    except RecursionError:
+        raise LimitError("the TOML is nested too deeply") from None
+
+
 def parse_problems(text: str, *, toml: bool = False) -> list[Problem]:
     """The problems of a text. It is TOML if `toml` says so or if it looks like it."""
     if not toml and not re.search(r"^\s*(\[\[\s*problem\s*\]\]|equations\s*=\s*[\[\"'])", text, re.MULTILINE):
         return [Problem([text])]
-    try:
-        data = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        hint = "; put LaTeX in single quotes" if "\\" in str(error) else ""
-        raise InputError(f"not valid TOML: {error}{hint}") from None
-    except RecursionError:
-        raise LimitError("the TOML is nested too deeply") from None
+    data = _toml(text)
     version = data.pop("version", FORMAT_VERSION)
     if version != FORMAT_VERSION or isinstance(version, bool):
         raise InputError(f"the file has format version {version!r}, and this release reads version {FORMAT_VERSION}")
@@ -175,7 +186,7 @@ def parse_problems(text: str, *, toml: bool = False) -> list[Problem]:
         raise InputError(f"the key {key!r} stands outside every [[problem]]{hint}")
     if not tables and not data:
         raise InputError("the file holds no problem")
-    return [_problem(table, number) for number, table in enumerate(listed(data or tables), 1)]
+    return [_problem(table, number, text) for number, table in enumerate(listed(data or tables), 1)]
 
 
 def read_problems(path: str | PathLike[str]) -> list[Problem]:

@@ -14,8 +14,9 @@ import sympy
 
 from diffalg.errors import InputError
 from diffalg.involution import dimension_json
-from diffalg.notation import Printable, System, text
+from diffalg.notation import System, text
 from diffalg.strategies import PointTransformation, point_transformations
+from diffalg.strategies.parts import Example
 from symmetry.fields import VectorField
 
 # isort: split
@@ -84,7 +85,7 @@ _MODELS = {
 
 
 @dataclass(frozen=True, repr=False)
-class DisguisedEquation(Printable):
+class DisguisedEquation(Example):
     """`system` is the equation `original`, called `name`, after `transformation`.
 
     `generators` are a basis of its point symmetries if `dimension` is finite, and otherwise some of them.

@@ -19,8 +19,8 @@ from diffalg.errors import InputError
 from diffalg.field import ZERO, Scalar, express
 from diffalg.involution import whole_number
 from diffalg.jets import JetSpace
-from diffalg.notation import NameMap, Printable, System, jet_space, text
-from diffalg.strategies.parts import empty_systems, pairs, polynomials, system_of, terms
+from diffalg.notation import NameMap, System, jet_space, text
+from diffalg.strategies.parts import Example, empty_systems, pairs, polynomials, system_of, terms
 from diffalg.strategies.transformations import OldDerivatives
 
 Exponent = tuple[int, ...]
@@ -29,7 +29,7 @@ Shear = tuple[tuple[int, int], sympy.Expr, int | None]  # add to one item a mult
 
 
 @dataclass(frozen=True, repr=False)
-class PlantedLinearSystem(Printable):
+class PlantedLinearSystem(Example):
     """A linear system whose solutions are `particular` plus the combinations of `basis`."""
 
     system: System

@@ -15,12 +15,12 @@ from hypothesis import strategies as st
 from diffalg.errors import InputError
 from diffalg.field import total
 from diffalg.involution import Staircase, whole_number
-from diffalg.notation import NameMap, Printable, System, jet_space, text
-from diffalg.strategies.parts import empty_systems, polynomials, system_of, terms
+from diffalg.notation import NameMap, System, jet_space, text
+from diffalg.strategies.parts import Example, empty_systems, polynomials, system_of, terms
 
 
 @dataclass(frozen=True, repr=False)
-class PlantedSolution(Printable):
+class PlantedSolution(Example):
     """A system that is polynomial in its unknowns, and one of its solutions."""
 
     system: System

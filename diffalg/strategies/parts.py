@@ -11,9 +11,16 @@ from hypothesis import strategies as st
 from diffalg.errors import InputError
 from diffalg.field import Scalar, express
 from diffalg.jets import JetSpace
-from diffalg.notation import System, declared_names
+from diffalg.notation import Printable, System, declared_names
 
 COEFFICIENTS = st.sampled_from([1, -1, 2, -2, 3])
+
+
+class Example(Printable):
+    """Hypothesis reports it as it prints, and not by the calls that made it."""
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
 
 
 def monomials(symbols: Sequence[sympy.Expr], degree: int, least: int = 0) -> st.SearchStrategy[sympy.Expr]:

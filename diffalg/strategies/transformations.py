@@ -14,9 +14,9 @@ from diffalg.field import ONE, Converter, Scalar, denominator, express, numerato
 from diffalg.field.matrices import Echelon, content
 from diffalg.involution import whole_number
 from diffalg.jets import JetSpace
-from diffalg.notation import NameMap, Printable, System, as_system, jet_space, latex, latex_lines, text
+from diffalg.notation import NameMap, System, as_system, jet_space, latex, latex_lines, text
 from diffalg.notation.fields import read_vector_field
-from diffalg.strategies.parts import checked_names, empty_system, monomials, system_of, terms
+from diffalg.strategies.parts import Example, checked_names, empty_system, monomials, system_of, terms
 
 Images = dict[sympy.Symbol, sympy.Expr]
 Step = tuple[Images, Images]  # a map of the coordinates that it moves, and its inverse
@@ -47,7 +47,7 @@ class OldDerivatives:
 
 
 @dataclass(frozen=True, repr=False)
-class PointTransformation(Printable):
+class PointTransformation(Example):
     """A change of variables. The old and the new coordinates have the same names.
 
     `old` gives each old coordinate in terms of the new ones, and `new` is its inverse. Both are real

@@ -13,7 +13,7 @@ from diffalg.errors import DiffAlgError, InputError, TimeLimitError
 from diffalg.involution import as_condition
 from diffalg.notation import System, text
 from symmetry.problems import CLAIMS, Problem, listed
-from symmetry.verification.claims import Claimed, read_generator
+from symmetry.verification.claims import Claimed, one_by_one, read_generator
 from symmetry.verification.commutators import audit_commutators
 from symmetry.verification.coverage import audit_coverage
 from symmetry.verification.generators import GeneratorAudit
@@ -50,7 +50,7 @@ def _size(member: Member) -> Iterator[Finding]:
 
 def _generators(member: Member) -> list[Claimed]:
     found = []
-    for number, written in enumerate(listed(member.claims.get("generators", [])), 1):
+    for number, written in enumerate(one_by_one(listed(member.claims.get("generators", []))), 1):
         try:
             found.append(read_generator(written, number, member))
         except InputError as error:

@@ -1,4 +1,4 @@
-"""`verify`: runs the problems of some files, locally or on an executor, and gathers the report."""
+"""Runs the problems of some files, locally or on an executor."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 from diffalg.errors import InputError
-from diffalg.limits import Budget, Progress, checkpoint, stage
+from diffalg.limits import checkpoint, stage
 from symmetry.problems import Problem, read_problems
 from symmetry.verification.journal import Journal
-from symmetry.verification.report import ProblemReport, Report
+from symmetry.verification.report import ProblemReport
 from symmetry.verification.worker import Outcome, Worker, crashed, run_once
 
 DEFAULT_TIMEOUT = 300.0
@@ -116,33 +116,3 @@ def reports(
             ready[k] = entries[k].report(outcome)
             if journal:
                 journal.record(entries[k].problem, ready[k], outcome.ended, seconds)
-
-
-def verify(
-    path: Any,
-    *,
-    timeout: float | None = None,
-    jobs: int = 1,
-    executor: Executor | None = None,
-    journal: str | PathLike[str] | None = None,
-    progress: Progress = None,
-) -> Report:
-    """Audit the claims of a problem file, or of a list of files.
-
-    Each problem runs in a process of its own, for at most `timeout` seconds: 300 unless given.
-    `jobs` of them run at once, unless an `executor` takes them. Results are appended to the file
-    `journal` as they come, and those that it holds already are not computed again.
-
-    >>> import pathlib, tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "blasius.toml")
-    ...     _ = path.write_text('equations = ["y_xxx + y*y_xx = 0"] \\n generators = ["D[x]"]')
-    ...     report = verify(path)
-    >>> report.verdict
-    'refuted'
-    >>> report.findings[0]
-    refuted: missing generators: the list gives 1 of the 2 dimensions
-      missing: x*D[x] - y*D[y]
-    """
-    with replace(Budget(timeout, progress), timeout=None).running():
-        return Report(tuple(reports(read_entries(path), timeout, jobs, executor, journal)))

@@ -18,12 +18,18 @@ from symmetry.results import Family
 from symmetry.verification.members import Member
 
 _FONT = re.compile(r"\\(?:mathbf|boldsymbol|mathcal|mathfrak|bm|vec|hat)\s*(?:\{([^{}]*)\}|(\w))")
-_LABEL = re.compile(r"\s*(\\?[^\W\d_]+(?:_?\{?\w+\}?)?)\s*:?=(.*)", re.DOTALL)
+_LABEL = re.compile(r"\s*(\\?[^\W\d_][\w\\^{}]*)\s*(?::=|=|:)(.*)", re.DOTALL)
 _WHERE = re.compile(r",?\s*\b(?:where|with)\b")
 
 
 def without_fonts(written: str) -> str:
     return _FONT.sub(lambda match: f" {match[1] or match[2]}", written)
+
+
+def one_by_one(texts: Iterable[str]) -> list[str]:
+    """A text without `where` may list several fields. A line end does not part them."""
+    joined = (" ".join(written.split()) for written in texts)
+    return [part for written in joined for part in ([written] if _WHERE.search(written) else statements(written))]
 
 
 def clauses(written: str) -> tuple[str, list[str]]:

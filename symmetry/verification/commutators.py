@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -25,8 +26,10 @@ _BRACKET = re.compile(r"\s*(-?)\s*\[([^\[\],]+),([^\[\],]+)\]\s*")
 
 
 def _key(name: str) -> str:
-    """X1, X_1 and X_{1} are one label."""
-    return re.sub(r"[_{}\s]", "", name)
+    r"""X1, X_1, X_{1} and X₁ are one label, and so are Γ and \Gamma."""
+    letters = (unicodedata.name(c).split()[-1] if "Α" <= c <= "ω" else c for c in unicodedata.normalize("NFKC", name))
+    cased = (word.lower() if c.islower() else word.capitalize() for c, word in zip(name, letters))
+    return re.sub(r"[_{}^\\\s]", "", "".join(cased)).replace("amda", "ambda")
 
 
 class _Labels:
@@ -34,9 +37,9 @@ class _Labels:
 
     def __init__(self, member: Member, generators: Sequence[Claimed]) -> None:
         self.member = member
-        names = [re.sub(r"[{}]", "", g.label) for g in generators]
-        names = [name if name.isascii() and name[0] != "\\" else str(read_expression(name)) for name in names]
+        names = [re.sub(r"[{}\\]", "", g.label) for g in generators]
         self.places = {_key(name): i for i, name in enumerate(names)}
+        names = [name if re.fullmatch(r"[A-Za-z0-9_]+", name) else _key(name) for name in names]
         self.parameters = member.context.roles.parameters
         if len(self.places) < len(names) or self.parameters & {*names, *self.places}:
             raise InputError("each generator needs a label of its own, which is not the name of a parameter")

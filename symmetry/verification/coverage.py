@@ -17,18 +17,18 @@ from sympy.core.function import AppliedUndef
 
 from diffalg.errors import DiffAlgError, InputError, TimeLimitError, UnsupportedError
 from diffalg.field import Converter, Field, denominator, express
-from diffalg.integration import Solution, solve, solved_conditions
+from diffalg.integration import solve, solved_conditions
 from diffalg.involution import as_condition
 from diffalg.jets import replace_symbols
 from diffalg.notation import System, jet_space
 from diffalg.notation.assignments import Value, with_values
-from diffalg.splitting import Cases, decompose, split_names
+from diffalg.splitting import decompose, split_names
 from symmetry.point import lie_symmetries, point_symmetries
 from symmetry.results import Symmetries
 from symmetry.verification.equivalence import exceptions, hypersurfaces
 from symmetry.verification.matching import Binding, Matcher
 from symmetry.verification.members import Member, specialised
-from symmetry.verification.report import CONFIRMED, NOTE, REFUTED, UNDECIDED, Finding, detail
+from symmetry.verification.report import CONFIRMED, NOTE, REFUTED, UNDECIDED, Detail, Finding, detail
 
 _SAMPLES = [sympy.Integer(k) for k in (1, 2, -1, 0, 3, -2, 5, 7)]
 _MAX_SAMPLES = 2000
@@ -74,9 +74,8 @@ def _solved_for_a_constant(locus: sympy.Expr, constants: Sequence[sympy.Symbol])
 
 
 class _Coverage:
-    def __init__(self, table: Cases[Symmetries], rows: Sequence[Member], up_to_equivalence: bool, ansatz: Any) -> None:
-        self.table = table
-        self.system = table.system
+    def __init__(self, system: System, rows: Sequence[Member], up_to_equivalence: bool, ansatz: Any) -> None:
+        self.system = system
         self.rows = rows
         self.up_to_equivalence = up_to_equivalence
         self.ansatz = ansatz
@@ -98,9 +97,10 @@ class _Coverage:
 
     def _lies_in(self, case: Symmetries, form: _Form) -> bool:
         try:
-            return case.contains(form.exprs)
+            list(map(Converter(Field()), form.exprs.values()))
         except InputError:
             return False  # the values are undefined
+        return case.contains(form.exprs)
 
     def _exceptions(self, case: Symmetries, form: _Form, row: Member) -> Iterator[list[sympy.Expr]]:
         """Sets of polynomials in the constants, off whose zeros the row accounts for the whole form."""
@@ -169,9 +169,8 @@ class _Coverage:
         indices = islice(product(range(len(_SAMPLES)), repeat=len(form.constants)), _MAX_SAMPLES)
         for chosen in sorted(indices, key=sum)[:200]:
             point = form.at({x: _SAMPLES[k] for x, k in zip(form.constants, chosen)})
-            if not _is_complex(point) and not any(c.has(sympy.zoo, sympy.nan) for c in point.exprs.values()):
-                if self._lies_in(case, point):
-                    yield point
+            if not any(map(_is_complex, point.exprs.values())) and self._lies_in(case, point):
+                yield point
 
     def _may_be_equivalent(self, row: Member, case: Symmetries) -> bool:
         if row.system.parameters or row.system.functions:
@@ -186,56 +185,60 @@ class _Coverage:
 
         return not highest(self.system) <= highest(specialised(self.system, point.values))
 
-    def _forms(self, case: Symmetries) -> tuple[list[_Form], list[Solution]]:
-        """The case in closed form, and what of it stays a differential or algebraic equation."""
+    def _left_over(self, case: Symmetries, rows: Sequence[Member]) -> tuple[list[_Form], bool]:
+        """What the rows are not shown to hold in closed form, and whether more stays unsolved."""
         assert case._region is not None
         found = solved_conditions(case._region)
-        closed = [_Form(dict(s.values), tuple(s.constants)) for s in found if not s.constraints]
-        return closed, [s for s in found if s.constraints]
+        forms = [_Form(dict(s.values), tuple(s.constants)) for s in found if not s.constraints]
+        return [part for form in forms for part in self.uncovered(case, form, rows)], len(forms) < max(len(found), 1)
+
+    def _witness(self, case: Symmetries, point: _Form) -> list[Detail]:
+        """The equation at these values, whose algebra is computed again on its own."""
+        witness = specialised(self.system, point.values)
+        if _size(point_symmetries(witness, self.ansatz)) != _size(case):
+            raise UnsupportedError(f"the witness {witness} does not have the size of its case")
+        return [detail("values", point.equations(), self.system), detail("witness", witness.equations, witness)]
 
     def audit(self, case: Symmetries, all_rows: bool) -> Finding | None:
         """None if the case is covered."""
         rows = [row for row in self.rows if _size(row.symmetries) == _size(case)]
         if any(not row.values for row in rows):
             return None
-        forms, unsolved = self._forms(case)
-        left = [part for form in forms for part in self.uncovered(case, form, rows)]
+        left, unsolved = self._left_over(case, rows)
         if not left and not unsolved:
             return None
-        condition = detail("condition", case.conditions, self.system) if case.conditions else None
-        details = [condition] if condition else []
-        what = f"the {'generic ' * (case is self.table[0])}case of {case._size()}"
-        if not unsolved and all(_is_complex(form) and not form.constants for form in left):
+        details = [detail("condition", case.conditions, self.system)] if case.conditions else []
+        what = f"the {'generic ' * _is_generic(case)}case of {case._size()}"
+        if not unsolved and all(any(c.is_number and _is_complex(c) for c in f.exprs.values()) for f in left):
             return Finding(NOTE, "complex case", f"{what} is in no row, but has no real member", tuple(details))
-        details += [detail("family", f.equations(), self.system) for f in left if f.constants and _is_explicit(f)]
-        points = [point for form in left if _is_explicit(form) for point in islice(self._points(case, form), 20)]
+        explicit = [form for form in left if not any(c.atoms(AppliedUndef) for c in form.exprs.values())]
+        details += [detail("family", form.equations(), self.system) for form in explicit if form.constants]
+        points = [point for form in explicit for point in islice(self._points(case, form), 20)]
         if self.up_to_equivalence:
             is_missing = not any(self._may_be_equivalent(row, case) for row in rows)
         else:
             outside = [point for point in points if not any(self._may_hold(row, point) for row in rows)]
             is_missing, points = bool(outside) or not rows, outside or points
-        hint = "; its conditions have no closed solution here" if unsolved else ""
+        hint = "; its conditions are not solved in closed form" * unsolved
         if points:
-            witness = specialised(self.system, points[0].values)
-            if _size(point_symmetries(witness, self.ansatz)) != _size(case):
-                raise UnsupportedError(f"the witness {witness} does not have the size of its case")
-            details += [detail("values", points[0].equations(), self.system)]
-            details += [detail("witness", witness.equations, witness)]
+            details += self._witness(case, points[0])
             if self._loses_order(points[0]):
                 hint = "; the equation degenerates there, and if the class excludes that, say so with nonzero"
-                is_missing &= not any(key.args for key in points[0].exprs)
+                is_missing &= not points[0].slots
+        elif not unsolved and explicit == left:
+            is_missing, hint = False, "; no real member of it was found"
         if is_missing and all_rows:
             return Finding(REFUTED, "missing case", f"no row holds {what}{hint}", tuple(details))
         message = f"{what} is not shown to be in a row{' or equivalent to one' * self.up_to_equivalence}{hint}"
         return Finding(UNDECIDED, "uncovered case", message, tuple(details))
 
 
-def _is_complex(form: _Form) -> bool:
-    return any(c.has(sympy.I) or c.is_real is False for c in form.exprs.values())
+def _is_complex(c: sympy.Expr) -> bool:
+    return bool(c.has(sympy.I) or c.is_real is False)
 
 
-def _is_explicit(form: _Form) -> bool:
-    return not any(c.atoms(AppliedUndef) for c in form.exprs.values())
+def _is_generic(case: Symmetries) -> bool:
+    return not any(isinstance(c, sympy.Eq) for c in case.conditions)
 
 
 def _usable(row: Member) -> bool:
@@ -261,21 +264,16 @@ def audit_coverage(
     ansatz, has_functions = entries.get("ansatz"), any(f.name in names for f in system.functions)
     table = lie_symmetries(system, split=names, ansatz=ansatz)
     usable = [row for row in rows if _usable(row)]
-    generic = table[0] if table and not any(isinstance(c, sympy.Eq) for c in table[0].conditions) else None
-    if (
-        generic
-        and not any(not row.values for row in rows)
-        and any(_size(r.symmetries) == _size(generic) for r in usable)
-    ):
-        yield Finding(
-            NOTE, "generic", f"there is no generic row, and rows of {generic._size()} are taken to stand for it"
-        )
-        usable.append(Member(system, {}, {}, "", ansatz))
-    coverage = _Coverage(table, usable, entries.get("up_to_equivalence", has_functions) and ansatz is None, ansatz)
+    all_rows &= len(usable) == len(rows)
+    for generic in filter(_is_generic, table) if all(row.values for row in rows) else ():
+        if any(_size(row.symmetries) == _size(generic) for row in usable):
+            yield Finding(NOTE, "generic", f"there is no generic row, and a row of {generic._size()} stands for it")
+            usable.append(Member(system, {}, {}, "", ansatz))
+    coverage = _Coverage(system, usable, entries.get("up_to_equivalence", has_functions) and ansatz is None, ansatz)
     covered = table.is_exhaustive
     for case in table:
         try:
-            finding = coverage.audit(case, all_rows and len(usable) >= len(rows))
+            finding = coverage.audit(case, all_rows)
         except TimeLimitError:
             raise
         except DiffAlgError as error:

@@ -6,7 +6,7 @@ import random
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice, product
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 from sympy.core.function import AppliedUndef
@@ -26,16 +26,18 @@ from diffalg.field import (
     support_of,
     total,
 )
-from diffalg.field.functions import Applied
+from diffalg.field.functions import Applied, applied_expr, as_applied
 from diffalg.field.generators import Generator
 from diffalg.field.inversion import kernels_around
 from diffalg.field.matrices import combination_of, rank
 from diffalg.field.numeric import looks_zero
 from diffalg.field.polynomials import factors
+from diffalg.involution import InvolutiveSystem
+from diffalg.jets import replace_symbols
 from diffalg.notation import Roles, System, jet_space, read_expression, text
 from diffalg.notation.assignments import Value, read_values, with_values
 from diffalg.notation.reader import read_expressions
-from diffalg.splitting import decompose
+from diffalg.splitting import complete, decompose
 from symmetry.algebra.realisation import statements
 from symmetry.fields import coordinates_of
 from symmetry.problems import INFINITE
@@ -44,6 +46,12 @@ from symmetry.verification.members import Member, names_in, resolved
 from symmetry.verification.report import CONFIRMED, REFUTED, UNDECIDED, Finding, detail
 
 _MAX_SIGNS = 4
+
+
+class _Claim(NamedTuple):
+    values: dict[str, Value]  # of unknowns, parameters and abbreviations
+    implicit: list[sympy.Expr]  # relations that are not solved for an unknown
+    reduced: InvolutiveSystem | None = None  # equations for the free functions
 
 
 def claimed_dimension(value: Any) -> Any:
@@ -57,8 +65,7 @@ def _statements(claim: Any) -> list[str]:
     return [*statements(head), *rest]
 
 
-def _read(member: Member, parts: list[str]) -> tuple[dict[str, Value], list[sympy.Expr]]:
-    """The names that have a value, and the relations that are not solved for one."""
+def _read(member: Member, parts: list[str]) -> _Claim:
     roles = member.context.roles
     pairs, relations = {}, []
     for part in parts:
@@ -72,12 +79,45 @@ def _read(member: Member, parts: list[str]) -> tuple[dict[str, Value], list[symp
             relations.append(part)
     names = {left.partition("(")[0].strip() for left in pairs} - roles.names()
     reading = Roles(roles.dependent, roles.independent, roles.functions, roles.parameters | (names & set(pairs)))
+    unknowns = {*roles.dependent, *(name[:-1] for name in roles.dependent if name.endswith("R"))}
+    # A left side such as f_zz is no abbreviation: nothing else mentions it.
+    for left in sorted(names & set(pairs) - unknowns):
+        if "_" in left and sum(part.count(left) for part in parts) == 1:
+            relations.append(f"{left} = {pairs.pop(left)}")
     values = read_values(pairs, reading)
+    calls = {f for _, value in values.values() for f in value.atoms(AppliedUndef) if f.name not in roles.names()}
     for name, (_, value) in list(values.items()):
         if name in names_in(value):
             relations.append(f"{name} = {text(values.pop(name)[1])}")
-    implicit = read_expressions(relations, reading) if relations else []
-    return resolved({**member.values, **values}), implicit
+    values = _with_parts(resolved({**member.values, **values}), member.system)
+    if relations and calls and all(name in values for name in roles.dependent):
+        return _Claim(values, [], _reduced_system(relations, calls, roles))
+    return _Claim(values, read_expressions(relations, reading) if relations else [])
+
+
+def _reduced_system(texts: list[str], calls: set[sympy.Expr], roles: Roles) -> InvolutiveSystem:
+    """The equations for the free functions of a solution, in their own variables."""
+    plain = all(a.is_Symbol for f in calls for a in f.args) and len({f.name for f in calls}) == len(calls)
+    unknowns = sorted(calls, key=str) if plain else sorted({f.name for f in calls})
+    return complete(System(texts, dependent=unknowns, parameters=sorted(roles.parameters)))
+
+
+def _reduced(expr: sympy.Expr, claim: _Claim) -> sympy.Expr:
+    """Each derivative of a free function in normal form, at the arguments that it is applied to."""
+    if claim.reduced is None:
+        return expr
+    formal, images = {f.name: f.args for f in claim.reduced.system.dependent}, {}
+    for node in expr.atoms(AppliedUndef, sympy.Derivative, sympy.Subs):
+        if (call := as_applied(node)) is not None and call[0] in formal:
+            slots = formal[call[0]]
+            if len(slots) != len(call[1]):
+                raise InputError(
+                    f"{call[0]} has {len(call[1])} arguments in the solution, and {len(slots)} in its equation"
+                )
+            others = {name: value for name, value in claim.values.items() if sympy.Symbol(name) not in slots}
+            normal = with_values(claim.reduced.reduce(applied_expr(call[0], slots, call[2])), others)
+            images[node] = replace_symbols(normal, dict(zip(slots, call[1])))
+    return expr.xreplace(images)
 
 
 def _is_head(left: str, roles: Roles) -> bool:
@@ -97,12 +137,13 @@ def _with_parts(values: dict[str, Value], system: System) -> dict[str, Value]:
     return found
 
 
-def _substituted(system: System, values: dict[str, Value], implicit: list[sympy.Expr], field: Field) -> list[Scalar]:
+def _substituted(system: System, claim: _Claim, field: Field) -> list[Scalar]:
     """The equations, then the inequations, on the claimed solution."""
+    values, implicit, _ = claim
     sides = [with_values(c, values) for c in [*(e.lhs - e.rhs for e in system.equations), *system.nonzero]]
     left = [u for u in system.dependent if u.name not in values]
     if not left and not implicit:
-        return list(map(Converter(field), sides))
+        return [Converter(field)(_reduced(c, claim)) for c in sides]
     if len(left) != len(implicit):
         raise InputError(f"a solution needs one equation for each of {', '.join(u.name for u in system.dependent)}")
     if any(names_in(value) & {u.name for u in left} for _, value in values.values()):
@@ -184,17 +225,17 @@ def _can_be_positive(signs: Sequence[sympy.Expr]) -> bool:
     return False
 
 
-def _substitution(system: System, values: dict[str, Value], implicit: list[sympy.Expr], written: str) -> Finding:
+def _substitution(system: System, claim: _Claim, written: str) -> Finding:
     """Where radicals leave a sign open, a solution need hold for one choice only."""
     count, field = len(system.equations), _field(system)
-    found = _substituted(system, values, implicit, field)
+    found = _substituted(system, claim, field)
     left, signs = [c for c in found[:count] if c], [express(c) for c in field.assumed_positive]
     details = tuple(detail("residual", express(c), system) for c in left)
     doubt = f"cannot decide whether {written} is a solution"
     if left and len(signs) > _MAX_SIGNS:
         return Finding(UNDECIDED, "unsupported", f"{doubt}: too many signs are open", details)
     for chosen in islice(product(*((c, -c) for c in signs)), 1, None) if left else ():
-        if not any((other := _substituted(system, values, implicit, _field(system, chosen)))[:count]):
+        if not any((other := _substituted(system, claim, _field(system, chosen)))[:count]):
             if not _can_be_positive(chosen):
                 return Finding(UNDECIDED, "unsupported", f"{doubt}: it needs signs that may be impossible", details)
             found, left, signs = other, [], list(chosen)
@@ -204,6 +245,8 @@ def _substitution(system: System, values: dict[str, Value], implicit: list[sympy
     if not left:
         where = [sympy.Gt(c, 0, evaluate=False) for c in signs]
         return Finding(CONFIRMED, "solution", written, (detail("where", where, system),) if where else ())
+    if claim.reduced is not None and claim.reduced.leaders != [e.lhs for e in claim.reduced.equations]:
+        raise UnsupportedError("the equation for the free function is not linear in its highest derivative")
     if all(isinstance(c, Element) and field.beneath(c.support) & field.opaque and looks_zero(c) for c in left):
         return Finding(UNDECIDED, "unsupported", f"{doubt}: the residual is numerically zero", details)
     return Finding(REFUTED, "false solution", f"{written} does not solve the system", details)
@@ -214,9 +257,9 @@ def audit_solution(member: Member, claim: Any) -> Iterator[Finding]:
     if isinstance(claim, dict) and isinstance(claim.get("values"), dict):
         claim, dimension = claim["values"], claim.get("dimension")
     parts, system = _statements(claim), member.system
-    values, implicit = _read(member, parts)
-    values, written = _with_parts(values, system), ", ".join(parts)
-    yield (finding := _substitution(system, values, implicit, written))
+    claim, written = _read(member, parts), ", ".join(parts)
+    values = claim.values
+    yield (finding := _substitution(system, claim, written))
     if dimension is not None and finding.status == CONFIRMED:
         true = decompose(system).case_for({u.name: values[u.name][1] for u in system.dependent if u.name in values})
         right = true.dimension == claimed_dimension(dimension)

@@ -11,7 +11,6 @@ from symmetry.cli.command import BAD_INPUT, DONE, REFUTED, UNDECIDED, Command, O
 from symmetry.problems import parse_problems
 from symmetry.verification import Report
 from symmetry.verification import report as findings
-from symmetry.verification.catalogue import entries_of, read_entries, reports
 
 _STATUS = {findings.CONFIRMED: DONE, findings.REFUTED: REFUTED, findings.UNDECIDED: UNDECIDED}
 
@@ -24,6 +23,8 @@ def _arguments(parser: ArgumentParser) -> None:
 
 
 def _run(args: Namespace) -> Iterator[Output]:
+    from symmetry.verification.catalogue import entries_of, read_entries, reports  # processes are slow to import
+
     entries = read_entries(args.input) if args.stdin is None else entries_of(parse_problems(decode(args.stdin)))
     as_text, done = not args.json and not args.latex, []
     with closing(reports(entries, args.timeout, args.jobs, None, args.journal)) as problems:

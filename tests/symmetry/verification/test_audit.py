@@ -133,6 +133,22 @@ def test_what_cannot_be_counted_is_undecided():
     only(report(BURGERS, generators=[*BURGERS["generators"][:1], "u_x*D[u]"]), "undecided", "unsupported")
 
 
+@pytest.mark.parametrize(
+    ("generators", "commutator"),
+    [
+        (["X₁ = ∂_t", "X₂ = x∂_x + 2t∂_t − u∂_u"], "[X₁, X₂] = 2X₁"),
+        (
+            [r"\Gamma_{1}: \frac{\partial}{\partial t}", "Γ_2 := x*D[x] + 2*t*D[t] - u*D[u]"],
+            r"[\Gamma_1, Γ_2] = 2\Gamma_1",
+        ),
+        ("D[t], x*D[x] + 2*t*D[t]\n - u*D[u]", "[X_2, X_1] = -2 X_1"),
+    ],
+)
+def test_spellings_of_lists(generators, commutator):
+    found = report(BURGERS, generators=generators, commutators=commutator, complete=False)
+    assert [check.kind for check in found.checks if check.status != "note"] == ["generators", "commutators"]
+
+
 def test_wrong_sizes():
     assert "is 5, not 4" in only(report(BURGERS, dimension=4), "refuted", "wrong dimension").message
     only(report(BURGERS, jets=[3, 4]), "refuted", "wrong jets")
@@ -159,6 +175,13 @@ def test_a_wrong_commutator_comes_with_the_right_entry():
         ("y' = sqrt(y)", "2*sqrt(y) = x + C", "confirmed"),
         ("y''^2 = (1 + y'^2)^3", "(x - a)^2 + (y - b)^2 = 1", "confirmed"),
         ("y''^2 = (1 + y'^2)^3", "(x - a)^2 + (y - b)^2 = 2", "refuted"),
+        ("u_t + u*u_x + u_xxx = 0", "u = f(x - c*t) where f'''(z) = (c - f(z))*f'(z)", "confirmed"),
+        ("u_t + u*u_x + u_xxx = 0", "u = f(z) where z = x - c*t, f'' = c*f - f^2/2 + A", "confirmed"),
+        ("u_t + u*u_x + u_xxx = 0", "u = f(z) where z = x - c*t, f'' = c*f + f^2/2", "refuted"),
+        ("u_t + u*u_x + u_xxx = 0", "u = f(z) where z = x - c*t, f'^2 = c*f^2 - f^3/3", "confirmed"),
+        ("u_t = u_xx", "u = f(z) where z = x/sqrt(t), f_zz = -z*f_z/2", "confirmed"),
+        ("u_t = u_xx + u_yy", "u = exp(-t)*w(x, y) where w_xx + w_yy + w = 0", "confirmed"),
+        ("u_t = u_xx", "u_x = 1", "undecided"),
         ("y*y' + x = 0", "x^2 + y^2 = C", "confirmed"),
         ("x^2*y'' + x*y' + (x^2 - n^2)*y = 0", "y = C1*besselj(n, x) + C2*bessely(n, x)", "confirmed"),
         ("x^2*y'' + x*y' + (x^2 - n^2)*y = 0", "y = besselj(n + 1, x)", "refuted"),
@@ -229,6 +252,11 @@ def test_values_that_are_not_real_are_only_noted():
     found = table("y'' + k*y*y' - y^3 = 0", ({}, 2))
     assert found.verdict == "confirmed"
     assert [check.kind for check in found.checks].count("complex case") == 2
+
+
+def test_nonzero_leaves_members_out_of_the_class():
+    rows = [({}, 3), ({"f": "u^m"}, 4), ({"f": "exp(u)"}, "infinite")]
+    assert table("u_tx = f(u)", *rows, nonzero=["f''(u)"]).verdict == "confirmed"
 
 
 def test_the_generic_case_needs_a_row():
