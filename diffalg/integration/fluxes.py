@@ -13,7 +13,7 @@ from itertools import product
 import sympy
 
 from diffalg.errors import InconsistentError, UnsupportedError
-from diffalg.field import ONE, Assumptions, Converter, Field, Scalar, substitute, support_of, total
+from diffalg.field import ONE, Assumptions, Converter, Field, Scalar, size, substitute, support_of, total
 from diffalg.field.functions import Applied, Primitive, applied, applied_expr
 from diffalg.integration.divergence import invert_divergence
 from diffalg.involution import Completion, LinearBasis, Staircase
@@ -60,12 +60,11 @@ class _Constrained:
         return substitute(field, value, moved)
 
 
-def _define(space: JetSpace, equations: list[Form]) -> LinearBasis:
+def _define(space: JetSpace, equations: list[Form]) -> None:
     basis = Completion(space.derivatives, Assumptions(space.field), integrate=False).run(equations)
     for function in space.dependent:
         if function.args:
             space.field.definitions[function.name] = _Constrained(space, basis, function)
-    return basis
 
 
 def constrain(field: Field, functions: Sequence[sympy.Expr], constraints: Sequence[sympy.Eq]) -> None:
@@ -115,6 +114,16 @@ def _argument_lists(space: JetSpace, f: JetPoly) -> Iterator[list[sympy.Symbol]]
             yield arguments
 
 
+def _place(form: Form) -> tuple[int, int]:
+    return len(form), -max(form)
+
+
+def _solved(unknowns: JetSpace, form: Form) -> sympy.Eq:
+    key = min((key for key in form if key != CONSTANT), key=lambda key: (size(form[key]), -key))
+    rest = {other: -c / form[key] for other, c in form.items() if other != key}
+    return sympy.Eq(unknowns.function(key), unknowns.express_form(rest), evaluate=False)
+
+
 def _undetermined(space: JetSpace, f: JetPoly, taken: Iterable[str]) -> Fluxes:
     assert space.depth == ALL
     field, names = space.field, fresh_names("P", len(space.independent), taken)
@@ -127,13 +136,10 @@ def _undetermined(space: JetSpace, f: JetPoly, taken: Iterable[str]) -> Fluxes:
         conditions.require([*terms, (f, {((), CONSTANT): -1})])
         unknowns, equations = with_unsplit_jets(space, unknowns, conditions.equations)
         try:
-            basis = _define(unknowns, equations)
+            _define(unknowns, equations)
         except InconsistentError:
             continue
-        constraints = (
-            sympy.Eq(unknowns.function(key), unknowns.express_form(basis.rules[key]), evaluate=False)
-            for key in sorted(basis.rules, key=lambda key: (Derivatives.index(key), -key))
-        )
+        constraints = dict.fromkeys(_solved(unknowns, form) for form in sorted(equations, key=_place))
         values = [field.element(field.symbol(x)) for x in arguments]
         components = [constant(applied(field, name, values)) for name in names]
         return Fluxes(components, tuple(unknowns.dependent), tuple(constraints))

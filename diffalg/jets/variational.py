@@ -95,10 +95,21 @@ def partial_form(conditions: Conditions, form: JetForm, symbol: int) -> JetForm:
     return jet_form(unknowns.diff({key: c for (_, key), c in form.items()}, unknowns.variables.index(symbol)))
 
 
-def euler_of_products(conditions: Conditions, products: Sequence[tuple[JetPoly, JetForm]], unknown: int) -> JetForm:
-    """The variational derivative in one unknown of sum(p * form), for forms without sparse jets."""
+def euler_of_products(
+    conditions: Conditions,
+    products: Sequence[tuple[JetPoly, JetForm]],
+    unknown: int,
+    *,
+    on_solutions: bool = False,
+    vanishes: Callable[[int], bool] | None = None,
+) -> JetForm:
+    """The variational derivative in one unknown of sum(p * form), for forms without sparse jets.
+
+    `on_solutions` leaves out the terms that vanish where every p does. `vanishes` tells which
+    derivatives of the forms' unknowns may be dropped as they arise.
+    """
     space = conditions.space
-    arguments = [space.keys[s] for s in conditions.unknowns.variables if s in space.keys]
+    arguments = [] if on_solutions else [space.keys[s] for s in conditions.unknowns.variables if s in space.keys]
     terms: dict[int, list[tuple[JetPoly, JetForm]]] = {}
     for p, form in products:
         for key in space.jets(p):
@@ -107,5 +118,9 @@ def euler_of_products(conditions: Conditions, products: Sequence[tuple[JetPoly, 
         for key in arguments:
             if key & UNKNOWN == unknown & UNKNOWN:
                 terms.setdefault(key, []).append((p, partial_form(conditions, form, space.index(key))))
-    slopes = {key: conditions.combine(own) for key, own in sorted(terms.items())}
-    return _adjoint(space.derivatives, slopes, unknown, conditions.total)
+
+    def pruned(form: JetForm) -> JetForm:
+        return form if vanishes is None else {term: c for term, c in form.items() if not vanishes(term[1])}
+
+    slopes = {key: pruned(conditions.combine(own)) for key, own in sorted(terms.items())}
+    return _adjoint(space.derivatives, slopes, unknown, lambda form, v: pruned(conditions.total(form, v)))

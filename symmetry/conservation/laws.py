@@ -27,7 +27,7 @@ from diffalg.notation import (
 from diffalg.splitting import MakeField, generic_or_cases
 from symmetry.conservation.currents import Current, generic_field, multiplier_current, with_divisors
 from symmetry.conservation.multipliers import MultiplierCondition, read_coordinates, solved_form
-from symmetry.determining import Determining, ansatz_equations
+from symmetry.determining import ansatz_equations
 from symmetry.determining.point import on_all_variables
 from symmetry.results import Determined
 
@@ -202,6 +202,11 @@ class ConservationLaws(Determined):
                 f"The system has Cauchy-Kovalevskaya form in {form.variable}, so these multipliers "
                 "and their conservation laws correspond one to one."
             )
+        if form.is_normal and (rewriting := form.component.rewriting).implicit:
+            return (
+                f"The equations are not linear in {rewriting.space.symbol(max(rewriting.implicit))}, on which these "
+                "multipliers cannot depend, so laws may be missing: solve the equations for it to find them all."
+            )
         if form.is_normal:
             return (
                 "These laws are independent and not trivial. The system has no Cauchy-Kovalevskaya form, "
@@ -241,7 +246,8 @@ _WITHIN = " within the ansatz"
 def _usual_order(system: System) -> int:
     space = jet_space(system)
     orders = (Derivatives.order(key) for equation in system.equations for key in space.keys_in(equation).values())
-    return min(max(max(orders, default=0) - 1, 0), 2)
+    # One order higher, an ODE has all functions of its first integrals.
+    return min(max(max(orders, default=0) - (2 if len(system.independent) == 1 else 1), 0), 2)
 
 
 def find_laws(
@@ -255,7 +261,7 @@ def find_laws(
     """The laws, with nothing completed or integrated yet."""
     condition = MultiplierCondition(system, solved_form(system, ranking, wanted, make_field), order, wanted, make_field)
     kind = f"Multipliers that depend on {', '.join(x.name for x in condition.arguments)}"
-    return ConservationLaws(Determining.of(condition), budget, kind)
+    return ConservationLaws(condition.determining(), budget, kind)
 
 
 def conservation_laws(
@@ -275,8 +281,8 @@ def conservation_laws(
 ) -> Any:
     """All conservation laws whose multipliers have at most this order, or depend on the listed coordinates alone.
 
-    The order is by default one less than that of the system, and at most 2. For an evolution
-    equation it counts spatial derivatives. A `ranking` overrides our choice of the derivatives that
+    The order is by default one less than that of the system (two less for an ODE), and at most 2. For an
+    evolution equation it counts spatial derivatives. A `ranking` overrides our choice of the derivatives that
     the equations are solved for. The result is a `ConservationLaws`; with `split`, `Cases` of them.
 
     >>> laws = conservation_laws("u_t + 6*u*u_x + u_xxx = 0", order=2)

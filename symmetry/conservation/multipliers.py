@@ -9,19 +9,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import sympy
 
 from diffalg.errors import InputError, UnsupportedError
-from diffalg.field import ONE, Element, Scalar
+from diffalg.field import ONE, Assumptions, Scalar
 from diffalg.involution import Staircase
-from diffalg.jets import ALL, UNKNOWN, Conditions, Derivatives, JetForm, JetPoly, Ranking, Rewriting
+from diffalg.jets import ALL, UNKNOWN, Conditions, Derivatives, JetForm, JetPoly, Ranking, Rewriting, transfer
 from diffalg.jets.variational import euler_of_products
 from diffalg.notation import System, jet_space, read_expressions
 from diffalg.splitting import Component, MakeField, generic_components
 from symmetry.conservation.currents import sides
-from symmetry.determining import Condition
+from symmetry.determining import Condition, Determining
 from symmetry.determining.point import named_functions
 from symmetry.determining.problem import Identity
 
@@ -140,6 +141,7 @@ class MultiplierCondition(Condition):
         self, system: System, form: SolvedForm, order: int, wanted: Sequence[sympy.Expr], make_field: MakeField
     ) -> None:
         self.form, self.make_field = form, make_field
+        self._known: Determining | None = None
         rewriting = form.component.rewriting
         space = rewriting.space
         if wanted:
@@ -156,10 +158,55 @@ class MultiplierCondition(Condition):
     def identities(
         self, component: Component, conditions: Conditions, values: Sequence[JetForm] | None
     ) -> Iterator[Identity]:
-        one: JetPoly = {(): ONE}
-        for unknown in self.space.derivatives.unknowns:
-            given = [conditions.function(i) for i in range(len(self.functions))] if values is None else values
-            yield iter([(one, euler_of_products(conditions, list(zip(component.generators, given)), unknown))])
+        vanishes = None
+        if values is None and self._known is not None:
+            basis = self._known.completed.normalised
+            vanishes = cache(lambda key: not basis.reduce({key: ONE}))
+        return _variations(self, self.components[0].generators, conditions, values, vanishes=vanishes)
 
     def restrictions(self) -> list[Scalar]:
-        return [c for c in self.form.component.dropped if isinstance(c, Element)]
+        return list(self.form.component.dropped)
+
+    def determining(self) -> Determining:
+        """The determining system.
+
+        Above the order of the equations, nearly all terms of the condition are derivatives that vanish.
+        The much shorter condition on solutions shows which, so it is completed first.
+        """
+        orders = [Derivatives.order(self.space.keys.get(self.space.field.symbol(x), 0)) for x in self.arguments]
+        if max(orders) <= max(self.form.order, 2):
+            return Determining.of(self)
+        known = Determining.of(_AdjointCondition(self))
+        if known.space.independent != self.arguments:
+            return Determining.of(self)
+        self._known = known
+        rest, assumptions = Determining.of(self), Assumptions(self.space.field)
+        assumptions.extend(known.completed.assumptions)
+        equations = [transfer(form, known.space.derivatives, rest.space.derivatives) for form in known.equations]
+        return rest.restricted(equations, assumptions)
+
+
+class _AdjointCondition(Condition):
+    """What the condition on a multiplier says on solutions: it solves the adjoint of the linearised system."""
+
+    def __init__(self, whole: MultiplierCondition) -> None:
+        self.equations = whole.components[0].generators
+        super().__init__(whole.system, [whole.form.component], whole.functions)
+
+    def identities(
+        self, component: Component, conditions: Conditions, values: Sequence[JetForm] | None
+    ) -> Iterator[Identity]:
+        return _variations(self, self.equations, conditions, values, on_solutions=True)
+
+
+def _variations(
+    condition: Condition,
+    equations: Sequence[JetPoly],
+    conditions: Conditions,
+    values: Sequence[JetForm] | None,
+    **options: Any,
+) -> Iterator[Identity]:
+    one: JetPoly = {(): ONE}
+    for unknown in condition.space.derivatives.unknowns:
+        given = [conditions.function(i) for i in range(len(equations))] if values is None else values
+        yield iter([(one, euler_of_products(conditions, list(zip(equations, given)), unknown, **options))])
