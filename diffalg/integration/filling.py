@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from diffalg.errors import InconsistentError
 from diffalg.field import Assumptions, elementary, size, support_of
 from diffalg.field.matrices import Echelon
-from diffalg.integration.state import State, linked
+from diffalg.integration.state import State, Substitution, linked
 from diffalg.involution import Staircase, image_conditions
 from diffalg.jets import CONSTANT, Form
 
@@ -32,7 +32,8 @@ def is_onto(start: State, end: State, assumptions: Assumptions) -> bool:
     """Whether `end.values`, which solve the equations of `start`, give all their solutions.
 
     Independent blocks are taken one at a time. A finite one must have full rank. For an infinite
-    one we eliminate the new unknowns, and what remains must follow from the old equations.
+    one we eliminate the new unknown functions, and the free constants must fill what those leave out.
+    Eliminating the constants too would make the coefficients swell.
     """
     derivatives = start.derivatives
     links = [[key, *end.unknowns_in([form])] for key, form in end.values.items()]
@@ -44,10 +45,20 @@ def is_onto(start: State, end: State, assumptions: Assumptions) -> bool:
             if solution_rank(end, list(values.values()), dimension, assumptions) < dimension:
                 return False
             continue
+        equations = end.equations_on(group)
+        constants = {key for key in end.unknowns_in(values.values()) if not end.arguments(key)}
+        constants -= set(end.unknowns_in(equations))
+        infinite = {key: {k: c for k, c in form.items() if k not in constants} for key, form in values.items()}
         try:
-            conditions = image_conditions(derivatives, end.equations_on(group), values, derivatives, assumptions)
+            conditions = image_conditions(derivatives, equations, infinite, derivatives, assumptions)
         except InconsistentError:
             return False
-        if any(map(start.basis.reduce, conditions)):
+        # The conditions map the solutions onto their quotient by the infinite part.
+        left = [form for form in map(start.basis.reduce, conditions) if form]
+        if any(set(form) == {CONSTANT} for form in left):
+            return False
+        missing = solution_rank(start, left, len(constants) + 1, assumptions)
+        finite = {key: {k: c for k, c in form.items() if k in constants} for key, form in values.items()}
+        if solution_rank(end, list(map(Substitution(derivatives, finite), conditions)), missing, assumptions) < missing:
             return False
     return True
