@@ -94,6 +94,14 @@ def _integrates_constrained(field: Field, fluxes: Sequence[JetPoly]) -> bool:
     return False
 
 
+def _is_hopeless(space: JetSpace, f: JetPoly) -> bool:
+    """Quadratures of constrained functions of many jets are dear, and never close."""
+    field = space.field
+    calls = (call for c in f.values() for call in field.of_kind(Applied, support_of(c)))
+    constrained = (call for call in calls if isinstance(field.definitions.get(call.name), _Constrained))
+    return any((call.symbols & space.inner).bit_count() > 2 for call in constrained)
+
+
 def _argument_lists(space: JetSpace, f: JetPoly) -> Iterator[list[sympy.Symbol]]:
     """What the fluxes may depend on, from the likeliest list to one that surely serves."""
     derivatives, jets = space.derivatives, space.jets(f)
@@ -149,7 +157,7 @@ def _undetermined(space: JetSpace, f: JetPoly, taken: Iterable[str]) -> Fluxes:
 def fluxes_of(space: JetSpace, f: JetPoly, taken: Iterable[str]) -> Fluxes:
     """Fluxes for a total divergence. Raises NotPolynomial if they need a space of depth ALL."""
     with stage("finding the fluxes"):
-        found = invert_divergence(space, f)
+        found = None if _is_hopeless(space, f) else invert_divergence(space, f)
         if found is not None and not _integrates_constrained(space.field, found):
             return Fluxes(found)
         if space.depth != ALL:

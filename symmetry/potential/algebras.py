@@ -14,6 +14,10 @@ from diffalg.integration.fluxes import constrain
 from diffalg.integration.sparse import Vector, constant_mask, primitive
 from diffalg.involution import dimension_json
 from diffalg.involution.images import image_dimension
+from diffalg.involution.portfolio import without_swell
+from diffalg.jets import Ranking
+from diffalg.splitting import MakeField
+from symmetry.determining import Determining, PointCondition
 from symmetry.fields import VectorField
 from symmetry.potential.systems import PotentialSystem
 from symmetry.results import Family, Symmetries
@@ -35,6 +39,23 @@ def merged(field: Field, parts: Iterable[Assumptions]) -> Assumptions:
         field.note(found.positive, (convert(express(c)) for c in part.positive))
         found.wronskians.update(part.wronskians)
     return found
+
+
+def determining_of(system: PotentialSystem, make_field: MakeField, *, persist: bool) -> Determining | None:
+    """The determining system, under a ranking that suits it. Unless we `persist`, None if there is none."""
+    given = Determining.of(PointCondition(system, make_field=make_field))
+    # The potentials' coefficients follow from the others, so they are best eliminated first.
+    functions, count = given.space.dependent[::-1], len(system.independent)
+    rankings = [
+        Ranking.orderly(functions),
+        Ranking.elimination(functions),
+        Ranking.block([functions[:-count], functions[-count:]]),
+    ]
+    found = without_swell(given.space, given.equations, rankings, given.given)
+    if found is None:
+        return given if persist else None
+    space, equations = found
+    return Determining(given.condition, space, equations, given.given)
 
 
 class PotentialAlgebra(Symmetries):

@@ -8,16 +8,15 @@ from typing import Any, overload
 
 import sympy
 
-from diffalg.errors import InputError
+from diffalg.errors import InputError, LimitError
 from diffalg.field import Assumptions, Field
 from diffalg.involution import Case, as_condition, dimension_json
 from diffalg.limits import Budget, Progress
 from diffalg.notation import System, as_system, latex, latex_lines, latex_text, text
 from diffalg.splitting import MakeField, generic_or_cases
 from symmetry.conservation.currents import generic_field, with_divisors
-from symmetry.determining import Determining, PointCondition
 from symmetry.fields import VectorField, as_field, coordinates_of
-from symmetry.potential.algebras import PotentialAlgebra, merged
+from symmetry.potential.algebras import PotentialAlgebra, determining_of, merged
 from symmetry.potential.systems import PotentialSystem, Search, search
 from symmetry.results import Family
 
@@ -57,7 +56,13 @@ class PotentialSymmetries(Case, Sequence[PotentialAlgebra]):
 
     @property
     def systems(self) -> list[PotentialSystem]:
-        return list(self._search.systems)
+        """The potential system of each algebra."""
+        return [algebra.system for algebra in self]
+
+    @property
+    def undecided(self) -> list[PotentialSystem]:
+        """The systems that were given up, since their determining equations swell. Pass one alone to insist."""
+        return [system for system in self._search.systems if system not in self.systems]
 
     @property
     def generators(self) -> list[VectorField]:
@@ -72,12 +77,18 @@ class PotentialSymmetries(Case, Sequence[PotentialAlgebra]):
     @property
     def dimension(self) -> Any:
         """The sum of the systems' nonlocal dimensions: an `int`, or `sympy.oo`."""
+        if self.undecided and self._found is not sympy.oo:
+            raise LimitError(f"the dimension is at least {self._found}, but some potential systems are undecided")
+        return self._found
+
+    @property
+    def _found(self) -> Any:
         return sum(algebra.nonlocal_dimension for algebra in self)
 
     @property
     def is_complete(self) -> bool:
         """Whether each list is complete for its system. Other potential systems may have further symmetries."""
-        return all(result.is_complete for result in (*self._search.searches, *self))
+        return not self.undecided and all(result.is_complete for result in (*self._search.searches, *self))
 
     @cached_property
     def _assumptions(self) -> tuple[sympy.Basic, ...]:
@@ -111,7 +122,7 @@ class PotentialSymmetries(Case, Sequence[PotentialAlgebra]):
         """What must not vanish for these to be the potential systems."""
         solved = (search._determining for search in self._search.searches)
         parts = [part for d in solved for part in (d.completed.assumptions, d.solution.validity())]
-        currents = [law.current for system in self.systems for law in system.laws]
+        currents = [law.current for system in self._search.systems for law in system.laws]
         return with_divisors(merged(self._field, [*parts, *(a._determining.given for a in self)]), lambda: currents)
 
     def _pivots(self) -> Assumptions:
@@ -121,7 +132,7 @@ class PotentialSymmetries(Case, Sequence[PotentialAlgebra]):
         return merged(self._field, [self._of_systems(), *(algebra._validity() for algebra in self)])
 
     def _growth(self) -> tuple[int, int]:
-        return (1, len(self)) if self.dimension is sympy.oo else (0, self.dimension)
+        return (1, len(self)) if self._found is sympy.oo else (0, self._found)
 
     def _specialises_to(self, other: PotentialSymmetries) -> bool:
         mine, theirs = ((*result._search.searches, *result) for result in (self, other))
@@ -129,18 +140,20 @@ class PotentialSymmetries(Case, Sequence[PotentialAlgebra]):
         return alike and all(a._specialises_to(b) for a, b in zip(mine, theirs))
 
     def _size(self) -> str:
-        count = "infinitely many" if self.dimension is sympy.oo else self.dimension or "no"
-        noun = "symmetry" if self.dimension == 1 else "symmetries"
-        return f"{count} nonlocal {noun} from {len(self)} potential system{'s' * (len(self) != 1)}"
+        count = "infinitely many" if self._found is sympy.oo else self._found or "no"
+        open_ = f", and {len(self.undecided)} more undecided" if self.undecided else ""
+        noun = "symmetry" if self._found == 1 else "symmetries"
+        return f"{count} nonlocal {noun} from {len(self)} potential system{'s' * (len(self) != 1)}{open_}"
 
     def _notes(self) -> list[str]:
         searches, notes = self._search.searches, []
-        if searches and not self._algebras:
+        if searches and not self._search.systems:
             notes.append(f"Searched: {searches[0]._heading()}.")
         if len(searches) > 1:
             notes.append("The multipliers form a family, of which only the simplest members are used.")
         if any(system.has_gauge_freedom for system in self.systems):
             notes.append("From three variables on, nonlocal symmetries appear only once a gauge is chosen.")
+        notes += [f"UNDECIDED: the potential system of the {system._origin()}." for system in self.undecided]
         return notes
 
     def _listing(self) -> list[str]:
@@ -160,6 +173,8 @@ class PotentialSymmetries(Case, Sequence[PotentialAlgebra]):
         return [*lines, *map(_words, self._notes())]
 
     def _verdict(self) -> str:
+        if self.undecided and all(algebra.is_complete for algebra in self):
+            return "Each list is verified, and complete for its potential system; but some systems are undecided."
         if not self.is_complete:
             return "Not shown to be complete: do not rely on these lists."
         return "Each list is verified, and complete for its potential system."
@@ -183,8 +198,9 @@ class PotentialSymmetries(Case, Sequence[PotentialAlgebra]):
         return {
             "system": self._system.to_json(),
             "conditions": [text(c) for c in self.conditions],
-            "dimension": dimension_json(self.dimension),
+            "dimension": None if self.undecided else dimension_json(self.dimension),
             "algebras": [algebra.to_json() for algebra in self],
+            "undecided": [system.to_json() for system in self.undecided],
             "notes": self._notes(),
             "assumptions": [text(a) for a in self._assumptions],
             "is_complete": self.is_complete,
@@ -227,7 +243,9 @@ def potential_symmetries(
                 found = search(given, order, multipliers, joint, gauge, budget, make_field)
             algebras = []
             for system in found.systems:
-                determining = Determining.of(PointCondition(system, make_field=make_field))
+                determining = determining_of(system, make_field, persist=len(found.systems) == 1 or ansatz is not None)
+                if determining is None:
+                    continue
                 algebra: Any = PotentialAlgebra(determining, coordinates_of(system), budget, "Point symmetries")
                 algebras.append(algebra if ansatz is None else algebra.with_ansatz(ansatz))
             return PotentialSymmetries(given, found, algebras, make_field() or Field())
