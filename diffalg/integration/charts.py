@@ -44,7 +44,8 @@ def charts(field: Field, scalars: Sequence[Scalar], x: int) -> list[Chart]:
     found = []
     for index in bits(moving_generators(field, scalars, x) & field.kernels):
         g = field.generators[index]
-        if isinstance(g, Exponential | Logarithm | Radical):
+        # Where functions obey equations, a kernel such as sqrt(V''(x)) can be constant.
+        if isinstance(g, Exponential | Logarithm | Radical) and field.diff(field.element(index), x):
             used = field.symbols_of(*scalars)
             t = next(i for k in count() if not used >> (i := field.symbol(sympy.Symbol(f"#t{k}"), variable=True)) & 1)
             images: dict[int, Scalar] = {index: field.element(t)}
