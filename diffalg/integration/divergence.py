@@ -37,6 +37,12 @@ def _scaled(p: JetPoly, c: Scalar | int) -> JetPoly:
     return {m: b * c for m, b in p.items()}
 
 
+def _jets(space: JetSpace, p: JetPoly) -> set[int]:
+    """The jets that `p` really depends on. Where functions obey equations, V''(u) can be a constant."""
+    mentioned = space.jets(p)
+    return {key for key in mentioned if slope(space, p, key)} if space.field.definitions else mentioned
+
+
 def _lagrangian(space: JetSpace, a: JetPoly, base: int, variables: Sequence[int]) -> JetPoly:
     """A function whose variational derivative in `base` is `a`.
 
@@ -45,7 +51,7 @@ def _lagrangian(space: JetSpace, a: JetPoly, base: int, variables: Sequence[int]
     derivatives = space.derivatives
 
     def leader(p: JetPoly) -> list[int]:
-        keys = descendants(derivatives, space.jets(p), base, variables)
+        keys = descendants(derivatives, _jets(space, p), base, variables)
         return max(([derivatives.exponent(key, v) for v in variables] for key in keys), default=[])
 
     found: list[JetPoly] = []
@@ -108,7 +114,7 @@ def _peel(
     space: JetSpace, f: JetPoly, bases: Sequence[int], variables: Sequence[int], fluxes: list[JetPoly]
 ) -> JetPoly:
     """Move into `fluxes` all that holds the bases or their derivatives in these variables. Returns the rest."""
-    derivatives, jets = space.derivatives, space.jets(f)
+    derivatives, jets = space.derivatives, _jets(space, f)
     present = [key for base in bases for key in descendants(derivatives, jets, base, variables)]
     if not present:
         return f

@@ -83,13 +83,14 @@ class Fluxes:
     constraints: tuple[sympy.Eq, ...] = ()
 
 
-def _integrates_constrained(field: Field, fluxes: Sequence[JetPoly]) -> bool:
+def _integrates_constrained(space: JetSpace, fluxes: Sequence[JetPoly]) -> bool:
     """Such an integral depends on a choice of its constant that the expression does not show."""
+    field = space.field
     for c in (c for p in fluxes for c in p.values()):
         for primitive in field.of_kind(Primitive, field.beneath(support_of(c))):
             calls = field.of_kind(Applied, field.beneath(1 << primitive.index))
             if any(isinstance(field.definitions.get(call.name), _Constrained) for call in calls):
-                if primitive.symbols.bit_count() > 1:
+                if primitive.symbol in space.keys and primitive.symbols.bit_count() > 1:
                     return True
     return False
 
@@ -114,7 +115,7 @@ def _argument_lists(space: JetSpace, f: JetPoly) -> Iterator[list[sympy.Symbol]]
         if sum(orders) < order
     }
     explicit = [x for x, s in zip(space.independent, derivatives.variables) if mentioned >> s & 1]
-    lists = [(explicit, lower), (space.independent, lower)]
+    lists = [(explicit, lower & jets), (explicit, lower), (space.independent, lower)]
     lists += [(space.independent, set(Staircase(derivatives, []).parametric_up_to(k))) for k in (order - 1, order)]
     for variables, keys in lists:
         ordered = sorted(keys, key=lambda key: (Derivatives.order(key), Derivatives.index(key), -key))
@@ -158,7 +159,7 @@ def fluxes_of(space: JetSpace, f: JetPoly, taken: Iterable[str]) -> Fluxes:
     """Fluxes for a total divergence. Raises NotPolynomial if they need a space of depth ALL."""
     with stage("finding the fluxes"):
         found = None if _is_hopeless(space, f) else invert_divergence(space, f)
-        if found is not None and not _integrates_constrained(space.field, found):
+        if found is not None and not _integrates_constrained(space, found):
             return Fluxes(found)
         if space.depth != ALL:
             raise NotPolynomial

@@ -15,6 +15,7 @@ from diffalg.jets import ALL, UNKNOWNS, JetPoly, JetSpace, NotPolynomial
 from diffalg.jets.polynomials import add, multiply, subtract
 from diffalg.jets.variational import divergence, euler
 from diffalg.notation import NameMap, Printable, System, jet_space, latex, text
+from diffalg.notation.integrals import as_functions
 from diffalg.splitting import MakeField
 
 T = TypeVar("T")
@@ -118,7 +119,7 @@ def verified(
     if subtract(divergence(space, fluxes.components), add(map(multiply, multiplier, sides(space, system)))):
         raise UnsupportedError("a current could not be verified: there may be a relation among its kernels")
     components = tuple(plain(space, p) for p in fluxes.components)
-    current = Current({x: system.with_functions(c) for x, c in zip(system.independent, components)})
+    current = Current({x: as_functions(system, c) for x, c in zip(system.independent, components)})
     current._plain = components
     current._functions, current._constraints = (*functions, *fluxes.functions), (*constraints, *fluxes.constraints)
     below = (denominator(c) for p in fluxes.components for c in p.values())
@@ -137,14 +138,14 @@ def multiplier_current(
     functions: Sequence[sympy.Expr] = (),
     constraints: Sequence[sympy.Eq] = (),
 ) -> Current:
-    """The current whose divergence is the multiplier times the equations."""
+    """The current whose divergence is the multiplier, given in plain coordinates, times the equations."""
 
     def job(space: JetSpace) -> Current:
         constrain(space.field, functions, constraints)
-        factors = [space.polynomial(c) for c in multiplier]
+        factors = [space.polynomial(system.with_functions(c)) for c in multiplier]
         product = add(map(multiply, factors, sides(space, system)))
         if reason := obstruction(space, product):
-            shown = ", ".join(text(system.with_symbols(c)) for c in multiplier)
+            shown = ", ".join(map(text, multiplier))
             raise NoCurrentError(f"({shown}) is not a multiplier: its product with the equations {reason}")
         fluxes = fluxes_of(space, product, taken_names(system, [*multiplier, *functions]))
         return verified(system, space, fluxes, factors, functions, constraints)

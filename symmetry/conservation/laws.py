@@ -24,6 +24,8 @@ from diffalg.notation import (
     read_expressions,
     text,
 )
+from diffalg.notation.integrals import as_functions, without_limits
+from diffalg.notation.reader import flattened
 from diffalg.splitting import MakeField, generic_or_cases
 from symmetry.conservation.currents import Current, generic_field, multiplier_current, with_divisors
 from symmetry.conservation.multipliers import MultiplierCondition, read_coordinates, solved_form
@@ -33,12 +35,13 @@ from symmetry.results import Determined
 
 __all__ = ["ConservationLaw", "ConservationLaws", "conservation_laws"]
 
-Multiplier = tuple[sympy.Expr, ...]
+Multiplier = tuple[sympy.Expr, ...]  # in plain coordinates, until it is handed out
 
 
 def read_multiplier(system: System, multiplier: Any) -> Multiplier:
     """One expression for each equation, from a list, or from text such as "u" or "(v, u)"."""
-    found = tuple(map(system.with_functions, read_expressions(multiplier, system.roles)))
+    items = [without_limits(system, item) if isinstance(item, sympy.Expr) else item for item in flattened(multiplier)]
+    found = tuple(map(system.with_symbols, read_expressions(items, system.roles)))
     if len(found) != len(system.equations):
         count = len(system.equations)
         raise InputError(f"a multiplier has one expression for each equation: {count}, and this has {len(found)}")
@@ -49,9 +52,14 @@ def read_multiplier(system: System, multiplier: Any) -> Multiplier:
 class ConservationLaw(Printable):
     """Div(`current`) = sum(`multiplier`[i] * (left side - right side of equation i)), identically."""
 
-    multiplier: Multiplier
+    _multiplier: Multiplier
     current: Current
     _system: System
+
+    @property
+    def multiplier(self) -> tuple[sympy.Expr, ...]:
+        """One expression for each equation."""
+        return tuple(as_functions(self._system, c) for c in self._multiplier)
 
     @property
     def functions(self) -> list[sympy.Expr]:
@@ -64,11 +72,11 @@ class ConservationLaw(Printable):
         return self.current.constraints
 
     def _shown(self, printer: Any) -> list[str]:
-        return [printer(self._system.with_symbols(c)) for c in self.multiplier]
+        return list(map(printer, self._multiplier))
 
     def _label(self) -> str:
         shown = ", ".join(self._shown(text))
-        return shown if len(self.multiplier) == 1 else f"({shown})"
+        return shown if len(self._multiplier) == 1 else f"({shown})"
 
     def __str__(self) -> str:
         lines = self.current._lines("I" if len(self.current) == 1 else "J")
@@ -76,7 +84,7 @@ class ConservationLaw(Printable):
 
     def latex(self) -> str:
         shown = r",\ ".join(self._shown(latex))
-        shown = shown if len(self.multiplier) == 1 else rf"\left({shown}\right)"
+        shown = shown if len(self._multiplier) == 1 else rf"\left({shown}\right)"
         return rf"\Lambda = {shown}:\quad {self.current.latex()}"
 
     def to_json(self) -> dict[str, Any]:
@@ -111,8 +119,7 @@ class ConservationLaws(Determined):
         return self._condition.form.variable is not None
 
     def _multiplier(self, values: Mapping[int, sympy.Expr]) -> Multiplier:
-        system = self.system
-        return tuple(system.with_functions(values.get(i, sympy.S.Zero)) for i in range(len(system.equations)))
+        return tuple(values.get(i, sympy.S.Zero) for i in range(len(self.system.equations)))
 
     @cached_property
     def _basis(self) -> tuple[Multiplier, ...]:
@@ -130,7 +137,7 @@ class ConservationLaws(Determined):
     @property
     def multipliers(self) -> list[Multiplier]:
         """A basis, simplest first, then the general member of each family. Each has one entry for each equation."""
-        return [multiplier for multiplier, _, _ in self._members]
+        return [tuple(as_functions(self.system, c) for c in multiplier) for multiplier, _, _ in self._members]
 
     @cached_property
     def _laws(self) -> tuple[ConservationLaw, ...]:
@@ -162,9 +169,9 @@ class ConservationLaws(Determined):
             return multiplier_current(self.system, read_multiplier(self.system, multiplier), self._condition.make_field)
 
     def __contains__(self, multiplier: object) -> bool:
-        rewriting = self._condition.form.component.rewriting
+        system, rewriting = self.system, self._condition.form.component.rewriting
         with self._budget.running():
-            values = (rewriting.space.scalar(c) for c in read_multiplier(self.system, multiplier))
+            values = (rewriting.space.scalar(system.with_functions(c)) for c in read_multiplier(system, multiplier))
             return self._determining.admits([rewriting.remainder(rewriting.normal_scalar(c)) for c in values])
 
     def with_ansatz(self, ansatz: Any) -> ConservationLaws:

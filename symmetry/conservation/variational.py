@@ -21,6 +21,7 @@ from diffalg.jets.polynomials import add, multiply, subtract
 from diffalg.jets.variational import boundary_terms, divergence, partial_form
 from diffalg.limits import Budget, Progress
 from diffalg.notation import NameMap, latex, text
+from diffalg.notation.integrals import as_functions
 from diffalg.splitting import Component, MakeField, generic_or_cases
 from symmetry.conservation.currents import (
     Current,
@@ -56,7 +57,12 @@ class NoetherCondition(Condition):
 
     def __init__(self, lagrangian: Lagrangian, make_field: MakeField) -> None:
         self.lagrangian, self.make_field, system = lagrangian, make_field, lagrangian.system
-        space, equations = on_jets(system, make_field, lambda space: (space, sides(space, system)))
+
+        def read(space: JetSpace) -> tuple[JetSpace, list[JetPoly]]:
+            space.polynomial(lagrangian.density)  # its denominators count, even where they cancel in the equations
+            return space, sides(space, system)
+
+        space, equations = on_jets(system, make_field, read)
         if not any(equations):
             raise InputError("the Lagrangian is a total divergence, so every function solves its equations")
         assumptions = Assumptions(space.field)
@@ -120,7 +126,7 @@ def _current(
         gauge = fluxes_of(space, change, taken_names(system, [lagrangian.density, *coefficients, *functions]))
         fluxes = replace(gauge, components=list(map(subtract, canonical, gauge.components)))
         current = verified(system, space, fluxes, [_negated(q) for q in characteristic], functions, constraints)
-        return current, tuple(system.with_functions(plain(space, p)) for p in gauge.components)
+        return current, tuple(as_functions(system, plain(space, p)) for p in gauge.components)
 
     return on_jets(system, make_field, job)
 

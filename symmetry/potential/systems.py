@@ -115,8 +115,8 @@ def _kept(system: System, laws: Sequence[ConservationLaw]) -> list[sympy.Eq]:
     """The equations that the potential equations do not imply. A multiplier such as u implies none where u = 0."""
     implied: list[int] = []
     for law in laws:
-        if all(law.multiplier[i] == 0 for i in implied):
-            plain = (system.with_symbols(c) for c in law.multiplier)
+        if all(law._multiplier[i] == 0 for i in implied):
+            plain = law._multiplier
             implied += [i for i, c in enumerate(plain) if c != 0 and c.free_symbols <= set(system.independent)][:1]
     return [equation for i, equation in enumerate(system.equations) if i not in implied]
 
@@ -132,11 +132,11 @@ def _with_potentials(system: System, laws: Sequence[ConservationLaw], gauge: Any
 
     equations = []
     for law, v in zip(laws, potentials):
-        for m, x in enumerate(variables):
+        for m, flux in enumerate(law.current._plain):
             above = sympy.Add(*(differentiate(f, variables[j]) for (i, j), f in v.items() if i == m))
             below = sympy.Add(*(differentiate(f, variables[i]) for (i, j), f in v.items() if j == m))
             curl, sign = gauged(above - below), 1 if gauged(above) != 0 else -1
-            equations.append(sympy.Eq(sign * curl, sign * law.current[x], evaluate=False))
+            equations.append(sympy.Eq(sign * curl, sign * system.with_functions(flux), evaluate=False))
     equations += [sympy.Eq(rest, 0, evaluate=False) for c in conditions if (rest := gauged(c)) != 0]
     unknowns = [*system.dependent, *(f for v in potentials for f in v.values() if f not in zero)]
     found = PotentialSystem._of([*equations, *_kept(system, laws)], unknowns, variables, system.nonzero)
