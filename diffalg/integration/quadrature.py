@@ -26,7 +26,7 @@ from diffalg.field import (
 )
 from diffalg.field.constants import imaginary_unit, pi
 from diffalg.field.elementary import HALF, any_root, conjugate, looks_negative
-from diffalg.field.functions import Primitive, integral, special
+from diffalg.field.functions import Applied, Primitive, applied, integral, special
 from diffalg.field.generators import Exponential
 from diffalg.integration.ansatz import by_shape, candidates, combination, combine, moving_factors, shape_generators
 from diffalg.integration.charts import charts, is_rational
@@ -56,7 +56,25 @@ def antiderivative(field: Field, f: Scalar, x: int) -> Scalar:
     missed = total([part for part, value in zip(parts, found) if value is None])
     if missed and sum(value is None for value in found) > 1 and (value := _closed_form(field, missed, x)) is not None:
         found, missed = [*found, value], ZERO
+    while (term := _boundary_term(field, missed, x)) is not None:
+        checkpoint()
+        found, missed = [*found, term], missed - field.diff(term, x)
     return total([value for value in found if value is not None]) + integral(field, missed, x)
+
+
+def _boundary_term(field: Field, f: Scalar, x: int) -> Scalar | None:
+    """p(x)*g(x) for a term p(x)*g'(x) with a polynomial p, so that x*g' and g do not get unrelated integrals."""
+    moving = field.dependents(1 << x)
+    if support_of(denominator(f)) & moving:
+        return None
+    for call in sorted(field.of_kind(Applied, support_of(f) & moving), key=lambda call: -sum(call.orders)):
+        slots = [j for j, a in enumerate(call.arguments) if support_of(a) & moving]
+        plain = len(slots) == 1 and call.arguments[slots[0]] == field.element(x) and call.name not in field.definitions
+        p = field.in_powers_of(f, call.index).get(1)
+        if plain and call.orders[slots[0]] and p is not None and is_rational(field, [p], x):
+            orders = tuple(k - (j == slots[0]) for j, k in enumerate(call.orders))
+            return p * applied(field, call.name, call.arguments, orders)
+    return None
 
 
 def exp_of_integral(field: Field, f: Scalar, x: int) -> Scalar:
