@@ -1,6 +1,6 @@
 """Conservation laws: from the symmetries of a Lagrangian, or from multipliers."""
 
-from symmetry.conservation.currents import Current
+from symmetry.conservation.currents import Current, NoCurrentError
 from symmetry.conservation.lagrangians import euler_lagrange
 from symmetry.conservation.laws import ConservationLaw, ConservationLaws, conservation_laws
 from symmetry.conservation.variational import NoetherFamily, NoetherSymmetries, noether, noether_current
@@ -9,6 +9,7 @@ __all__ = [
     "ConservationLaw",
     "ConservationLaws",
     "Current",
+    "NoCurrentError",
     "NoetherFamily",
     "NoetherSymmetries",
     "conservation_laws",

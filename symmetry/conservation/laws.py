@@ -164,7 +164,7 @@ class ConservationLaws(Determined):
         return list(self._laws[len(self._basis) :])
 
     def current(self, multiplier: Any) -> Current:
-        """The current of any multiplier, of any order. An `InputError` says why there is none."""
+        """The current of any multiplier, of any order. A `NoCurrentError` says why there is none."""
         with self._budget.running():
             return multiplier_current(self.system, read_multiplier(self.system, multiplier), self._condition.make_field)
 

@@ -183,7 +183,8 @@ class MultiplierCondition(Condition):
         rest, assumptions = Determining.of(self), Assumptions(self.space.field)
         assumptions.extend(known.completed.assumptions)
         equations = [transfer(form, known.space.derivatives, rest.space.derivatives) for form in known.equations]
-        return rest.restricted(equations, assumptions)
+        assumptions.extend(rest.given)
+        return Determining(self, rest.space, [*equations, *rest.equations], assumptions)
 
 
 class _AdjointCondition(Condition):

@@ -282,7 +282,7 @@ def noether_current(
     timeout: float | None = None,
     progress: Progress = None,
 ) -> Current:
-    """The current of one generator, which may depend on derivatives. An `InputError` says why there is none.
+    """The current of one generator, which may depend on derivatives. A `NoCurrentError` says why there is none.
 
     >>> noether_current("x'^2/2 - g*x", "t*D[x]")
     {t: g*t^2/2 + t*x_t - x}

@@ -8,7 +8,7 @@ from typing import Any, overload
 
 import sympy
 
-from diffalg.errors import InputError, LimitError
+from diffalg.errors import InputError, LimitError, UnsupportedError
 from diffalg.field import Assumptions, Field
 from diffalg.involution import Case, as_condition, dimension_json
 from diffalg.limits import Budget, Progress
@@ -117,6 +117,9 @@ class PotentialSymmetries(Case, Sequence[PotentialAlgebra]):
         if obstacles and len(obstacles) == len(self):
             raise obstacles[0]
         return False
+
+    def _statement(self) -> Any:
+        raise UnsupportedError("each potential system has a certificate of its own: ask its algebra, as in result[0]")
 
     def _of_systems(self) -> Assumptions:
         """What must not vanish for these to be the potential systems."""
