@@ -15,7 +15,7 @@ import sympy
 from flint import fmpq
 
 from diffalg.errors import InputError, LimitError, UnsupportedError
-from diffalg.field import algebraic
+from diffalg.field import algebraic, univariate
 from diffalg.field.constants import imaginary_index, imaginary_unit, pi
 from diffalg.field.element import Element, Scalar, denominator, numerator, support_of, total
 from diffalg.field.express import express, express_exponential
@@ -322,7 +322,12 @@ def _roots_of_irreducible(field: Field, p: list[Scalar]) -> list[Scalar]:
     if n > 4 or any(isinstance(c, Element) for c in p):
         return []
     whole = sympy.Poly([express(c) for c in reversed(p)], sympy.Symbol("x"))
-    return [root_near(field, p, sympy.CRootOf(whole, j)) for j in range(n)]
+    found: list[Scalar] = []
+    for j in range(n):
+        found.append(root_near(field, p, sympy.CRootOf(whole, j)))
+        # Dividing is cheap, and finding the same factor again by norms is not.
+        p = univariate.divide(p, [-found[-1], ONE])[0]
+    return found
 
 
 def _factor_vanishing_at(field: Field, p: list[Scalar], point: Point, root: Any) -> list[Scalar]:

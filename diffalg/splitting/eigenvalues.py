@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement
 from typing import Any
 
 import sympy
@@ -187,7 +187,7 @@ class _Spectrum:
 
     def candidates(self, field: Field, assumptions: Assumptions) -> Iterator[Row]:
         """Among them are all eigenvalues, over a field in which the parameters may have values."""
-        convert = Converter(field)
+        convert, known = Converter(field), list[Scalar]()
         for expr in self.generic:
             assumptions.nonzero(convert(expr))
         for locus in self.loci:
@@ -196,9 +196,9 @@ class _Spectrum:
                 if unmet := next(filter(None, map(convert, locus.equations)), None):
                     assumptions.nonzero(unmet)
                 else:
-                    yield from self._points(field, locus, convert)
+                    yield from self._points(field, locus, convert, known)
 
-    def _points(self, field: Field, locus: _Locus, convert: Converter) -> Iterator[Row]:
+    def _points(self, field: Field, locus: _Locus, convert: Converter, known: list[Scalar]) -> Iterator[Row]:
         points: list[dict[sympy.Expr, Scalar]] = [{}]
         for symbol, coefficients in zip(self.symbols.values(), locus.eigenvalues):
             extended = []
@@ -207,19 +207,25 @@ class _Spectrum:
                     map(Converter(field, point) if any(e.has(*point) for e in coefficients) else convert, coefficients)
                 )
                 # Where an initial vanishes, the eigenvalues belong to another case.
-                extended += [{**point, symbol: root} for root in (all_roots(field, p) if p[-1] else [])]
+                extended += [{**point, symbol: root} for root in (_roots(field, p, known) if p[-1] else [])]
             points = extended
         for point in points:
             yield {name: point[symbol] for name, symbol in self.symbols.items() if point[symbol]}
 
 
-def all_roots(field: Field, p: list[Scalar]) -> list[Scalar]:
-    """The distinct roots of a polynomial, in a field that grows to hold them."""
-    if len(p) == 2:
-        return [-p[0] / p[1]]
-    found = []
-    for piece, _ in algebraic.factor(field, p, whole_tower=False):
-        roots = [root for root, _ in elementary.roots(field, piece)]
+def _roots(field: Field, p: list[Scalar], known: list[Scalar]) -> list[Scalar]:
+    """The distinct roots of a polynomial, in a field that grows to hold them. They are added to `known`."""
+    found = [-p[0] / p[1]] if len(p) == 2 else []
+    for piece, _ in algebraic.factor(field, p, whole_tower=False) if len(p) > 2 else []:
+        # Eigenvalues are often sums of earlier ones, and trying is far cheaper than factoring over a tower.
+        sums = (a + b for a, b in combinations_with_replacement([ZERO, *known], 2) if len(piece) > 3)
+        roots: list[Scalar] = []
+        for guess in sums:
+            checkpoint()
+            if guess not in roots and not univariate.evaluate(piece, guess):
+                roots.append(guess)
+        if len(roots) < len(piece) - 1:
+            roots = [root for root, _ in elementary.roots(field, piece)]
         if len(roots) < len(piece) - 1:
             if all(isinstance(c, fmpq) for c in piece):
                 # One root is often enough, as for roots of unity.
@@ -230,6 +236,7 @@ def all_roots(field: Field, p: list[Scalar]) -> list[Scalar]:
             shown = sympy.Add(*(express(c) * sympy.Symbol("k") ** n for n, c in enumerate(piece)))
             raise UnsupportedError(f"the answer needs the roots k of {shown}, which have no closed form here")
         found += roots
+    known += [root for root in found if root not in known]
     return found
 
 

@@ -221,6 +221,7 @@ class Stratum:
             degree(space.field.poly(c), space.index(leader)) for leader, c in zip(rewriting.leaders, self.equations)
         ]
         self.relations = [relation(space, c, True) for c in self.equations]
+        self._lies_in: dict[Stratum, bool] = {}
 
     @property
     def rank(self) -> list[tuple[float, int]]:
@@ -240,7 +241,10 @@ class Stratum:
         return [c for c in found if space.jets_in(c)]
 
     def lies_in(self, other: Stratum) -> bool:
-        return all(self.chain.rewriting.vanishes({(): c}) for c in other.equations)
+        # A table of n cases asks this n^3 times.
+        if other not in self._lies_in:
+            self._lies_in[other] = all(self.chain.rewriting.vanishes({(): c}) for c in other.equations)
+        return self._lies_in[other]
 
     def value(self, key: int, converter: Converter, expr: sympy.Expr) -> Scalar:
         """The value of a principal derivative in the converter's field. A new algebraic generator prints as `expr`."""
