@@ -1,0 +1,1 @@
+"""From symmetries to solutions: reductions of ODEs and PDEs."""

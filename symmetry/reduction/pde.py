@@ -1,0 +1,168 @@
+"""`reduce_pde`, and its result."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from diffalg.errors import UnsupportedError
+from diffalg.field import express
+from diffalg.integration.elimination import fewer_unknowns
+from diffalg.involution import as_condition
+from diffalg.jets import replace_symbols
+from diffalg.limits import Budget, Progress
+from diffalg.notation import (
+    NameMap,
+    Printable,
+    System,
+    as_system,
+    latex,
+    latex_lines,
+    latex_text,
+    text,
+)
+from symmetry.fields import VectorField
+from symmetry.invariants.functions import generators_of
+from symmetry.point import is_symmetry
+from symmetry.reduction.reducer import Reducer
+
+
+class Reduction(Printable):
+    """The invariant solutions of `original` are the `ansatz` at the solutions of `system`."""
+
+    def __init__(self, reducer: Reducer, eliminate: bool, budget: Budget) -> None:
+        self._original, self._fields, self._budget = reducer.original, tuple(reducer.fields), budget
+        self._system, values = reducer.system, {f: f for f in reducer.unknowns}
+        if eliminate:
+            self._system, values = fewer_unknowns(self._system, reducer.taken)
+        self._variables = NameMap(reducer.definitions)
+        self._invariants = NameMap({sympy.Symbol(f.name): express(c) for f, c in zip(reducer.unknowns, reducer.similarity.unknowns)})
+        self._is_explicit = reducer.is_explicit
+        self._assumptions = tuple(reducer.assumptions)
+        on_old = {sympy.Symbol(f.name): replace_symbols(c, self._variables) for f, c in values.items()}
+        sides = ((left, replace_symbols(right, on_old)) for left, right in reducer.form)
+        self._ansatz = tuple(sympy.Eq(*map(reducer.wide.with_functions, pair), evaluate=False) for pair in sides)
+
+    @property
+    def original(self) -> System:
+        """The input, as it was read."""
+        return self._original
+
+    @property
+    def fields(self) -> list[VectorField]:
+        return list(self._fields)
+
+    @property
+    def system(self) -> System:
+        """The reduced system, which holds the new variables only."""
+        return self._system
+
+    @property
+    def equations(self) -> list[sympy.Eq]:
+        return self._system.equations
+
+    @property
+    def variables(self) -> NameMap:
+        """The similarity variables, in the old coordinates."""
+        return self._variables
+
+    @property
+    def invariants(self) -> NameMap:
+        """The invariants that became the unknowns, before any elimination."""
+        return self._invariants
+
+    @property
+    def ansatz(self) -> list[sympy.Eq]:
+        """The form of the solution: u = ... for each unknown, or relations if it is not `is_explicit`."""
+        return list(self._ansatz)
+
+    @property
+    def values(self) -> NameMap:
+        """The explicit `ansatz`, by unknown."""
+        if not self._is_explicit:
+            raise UnsupportedError("the form of the solution is implicit: see `ansatz`")
+        return NameMap({e.lhs: e.rhs for e in self._ansatz})
+
+    @property
+    def is_explicit(self) -> bool:
+        return self._is_explicit
+
+    @cached_property
+    def is_classical(self) -> bool:
+        """Whether every field is a Lie symmetry."""
+        with self._budget.running():
+            return all(is_symmetry(self._original, X) for X in self._fields)
+
+    @property
+    def assumptions(self) -> list[sympy.Basic]:
+        """What the parameters and arbitrary functions must keep non-zero."""
+        return list(self._assumptions)
+
+    def _sections(self, printer: Any, old: Any, new: Any) -> list[tuple[str, list[str]]]:
+        sections = [
+            ("Similarity variables", [f"{printer(z)} = {printer(c)}" for z, c in self._variables.items()]),
+            ("Form of the solution", [old(e) for e in self._ansatz]),
+            ("Reduced system", [new(e) for e in self._system._statements()] or ["0 = 0"]),
+            ("Assuming", [printer(as_condition(c)) for c in self._assumptions]),
+        ]
+        return [(title, lines) for title, lines in sections if lines]
+
+    def __str__(self) -> str:
+        lines = [f"Read as: {self._original.describe()}"]
+        for title, items in self._sections(text, self._original.text, self._system.text):
+            lines += [title, *(f"  {item}" for item in items)]
+        return "\n".join(lines)
+
+    def latex(self) -> str:
+        lines = [rf"\text{{{latex_text(self._original.describe())}}}"]
+        for title, items in self._sections(latex, self._original.latex, self._system.latex):
+            lines += [rf"\text{{{title}}}", *(rf"\quad {item}" for item in items)]
+        return latex_lines(lines)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "system": self._original.to_json(),
+            "fields": [str(X) for X in self._fields],
+            "variables": {z.name: text(c) for z, c in self._variables.items()},
+            "invariants": {f.name: text(c) for f, c in self._invariants.items()},
+            "ansatz": [self._original.text(e) for e in self._ansatz],
+            "reduced": self._system.to_json(),
+            "assumptions": [text(c) for c in self._assumptions],
+        }
+
+
+def reduce_pde(
+    eqs: Any,
+    fields: Any,
+    *,
+    new_variables: Any = None,
+    new_unknowns: Any = None,
+    eliminate: bool = False,
+    dependent: Any = None,
+    independent: Any = None,
+    nonzero: Any = None,
+    complex: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> Reduction:
+    """The reduction by one or several Lie or nonclassical symmetries.
+
+    `new_variables` and `new_unknowns` are lists of names, or dicts from names to invariants. With
+    `eliminate`, reduced equations that only define an unknown or a potential are used up.
+
+    >>> print(reduce_pde("u_t + 6*u*u_x + u_xxx = 0", "D[t] + c*D[x]"))
+    Read as: unknown u(t, x)
+    Similarity variables
+      z = -c*t + x
+    Form of the solution
+      u = U(-c*t + x)
+    Reduced system
+      -c*U_z + 6*U*U_z + U_zzz = 0
+    """
+    budget = Budget(timeout, progress)
+    with budget.running():
+        system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
+        reducer = Reducer(system, generators_of(fields, system.roles), new_variables, new_unknowns)
+        return Reduction(reducer, eliminate, budget)

@@ -1,0 +1,215 @@
+"""The system that the invariant solutions obey, in fewer independent variables.
+
+In similarity variables the unknowns do not depend on the coordinates along the orbits. For a Lie or a
+nonclassical symmetry those coordinates then drop out of the equations, after these are recombined.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from diffalg.errors import InconsistentError, InputError, UnsupportedError
+from diffalg.field import Scalar, denominator, express, mask_of, numerator, split, substitute
+from diffalg.field.generators import Exponential
+from diffalg.field.matrices import by_monomials, content, coordinates, expanded, rank, rational_content
+from diffalg.field.subspaces import echelon_of
+from diffalg.integration.ansatz import moving_factors
+from diffalg.integration.invariants import gradient
+from diffalg.integration.invariants.joint import denominators
+from diffalg.integration.variables import ChangeOfVariables, isolated
+from diffalg.jets import JetSpace
+from diffalg.limits import stage
+from diffalg.notation import (
+    System,
+    declared_names,
+    fresh_name,
+    fresh_names,
+    jet_space,
+)
+from symmetry.determining.point import on_all_variables
+from symmetry.fields import VectorField
+from symmetry.nonclassical import is_nonclassical
+from symmetry.point import is_symmetry
+from symmetry.reduction.similarity import Orbits, Similarity
+
+
+def _choice(given: Any, system: System, count: int, option: str) -> tuple[list[str], list[sympy.Expr]]:
+    """The names, and the invariants if they are given too."""
+    if given is None:
+        return [], []
+    names = declared_names(list(given) if isinstance(given, Mapping) else given)
+    if len(names) != count:
+        raise InputError(f"{option}= needs {count} name{'s' * (count != 1)}, not {len(names)}")
+    return names, [system.with_symbols(system.read(c)) for c in given.values()] if isinstance(given, Mapping) else []
+
+
+class Reducer:
+    """A system in similarity variables. The plain symbols of the new unknowns stand for their values."""
+
+    def __init__(self, system: System, fields: Sequence[VectorField], variables: Any = None, unknowns: Any = None) -> None:
+        self.original, self.fields = system, list(fields)
+        self.wide = on_all_variables(system)
+        self.old = jet_space(self.wide)
+        self.field = field = self.old.field
+        self.orbits = orbits = Orbits(self.wide, self.old, fields)
+        names = _choice(variables, system, len(system.independent) - orbits.rank, "new_variables")
+        functions = _choice(unknowns, system, len(system.dependent), "new_unknowns")
+        with stage("finding the similarity variables"):
+            self.similarity: Similarity = orbits.similarity(names[1], functions[1])
+        self._name(names[0], functions[0])
+        self.new = JetSpace(field, [*self._pivots, *self.variables], self.unknowns)
+        self._along = mask_of(field.symbol(s) for s in self._pivots)
+        symbols = [*self.new.derivatives.variables, *map(self.new.index, self.new.derivatives.unknowns)]
+        renaming: dict[int, Scalar] = {z: field.element(w) for z, w in zip(self.similarity.slots, symbols) if z != w}
+        self._backward = {z: substitute(field, c, renaming) for z, c in self.similarity.backward.items()}
+
+    def _name(self, names: list[str], functions: list[str]) -> None:
+        field, similarity, system = self.field, self.similarity, self.wide
+        held = {s.name for X in self.fields for c in X.components.values() for s in c.atoms(sympy.Symbol, AppliedUndef)}
+        taken = self.taken = {*system.roles.names(), *held}
+
+        def kept(c: Scalar) -> str | None:
+            return next((x.name for x in system.independent if c == field.element(field.symbol(x))), None)
+
+        own = [kept(c) for c in similarity.variables]
+        if clash := [name for name, old in [*zip(names, own), *((f, None) for f in functions)] if name in taken and name != old]:
+            raise InputError(f"the name {clash[0]} is in use: choose another")
+        if len({*names, *functions}) < len(names) + len(functions):
+            raise InputError("the new variables and unknowns need different names")
+        taken |= {*names, *functions}
+        if not names:
+            count = own.count(None)
+            fresh = iter(["z"] if count == 1 and "z" not in taken else fresh_names("z", count, taken))
+            names = [name or next(fresh) for name in own]
+        taken |= {*names}
+        for u in [] if functions else system.dependent:
+            capital = u.name[0].upper() + u.name[1:]
+            is_free = capital not in {*taken, "D", "E", "I"}
+            functions = [*functions, capital if is_free else fresh_name("F", taken)]
+            taken.add(functions[-1])
+        self.variables = [sympy.Symbol(name) for name in names]
+        self.unknowns = [sympy.Function(f)(*self.variables) if names else sympy.Symbol(f) for f in functions]
+        self._pivots = [sympy.Symbol(kept(c) or f"#s{k}") for k, c in enumerate(similarity.pivots)]
+
+    @cached_property
+    def _change(self) -> ChangeOfVariables:
+        return ChangeOfVariables(self.old, self.new, self._backward)
+
+    def _primitive(self, c: Scalar) -> Scalar:
+        """Without the factors that hold no unknown or never vanish, and with a positive highest term."""
+        field, c = self.field, numerator(c)
+        moving = field.dependents(self.new.inner)
+        for p, k in moving_factors(field, c, moving):
+            parts = [row[0] for row in split(field, {0: p}, self._along, self.orbits.assumptions)]
+            is_unit = p == field.element(top := p.support.bit_length() - 1) and isinstance(field.generators[top], Exponential)  # type: ignore[union-attr]
+            if self.new.jets_in(c / p**k) and (is_unit or not all(map(self.new.jets_in, parts))):
+                c = c / p**k
+        common = content(list(by_monomials(c, moving).values()))
+        self.orbits.assumptions.nonzero(common)
+        c = c / common
+        highest = field.diff(c, self.new.index(keys[-1])) if (keys := self.new.jets_in(c)) else c
+        return c / rational_content([c]) * (1 if next(iter(expanded(highest)))[1] > 0 else -1)
+
+    def _parts(self, c: Scalar) -> list[Scalar]:
+        """The equations that say that `c` vanishes all along the orbits."""
+        field = self.field
+        if field.symbols_of(c) & self._along:
+            # Radicals can hide a common factor.
+            c = numerator(c / next(iter(by_monomials(c, field.dependents(self.new.inner)).values())))
+        return [self._primitive(row[0]) for row in split(field, {0: c}, self._along, self.orbits.assumptions)]
+
+    @cached_property
+    def equations(self) -> list[Scalar]:
+        field, old = self.field, self.old
+        with stage("changing the variables"):
+            try:
+                moved = [self._change(old.scalar(e.lhs) - old.scalar(e.rhs)) for e in self.wide.equations]
+            except InputError:
+                raise InconsistentError("the system is not defined on the invariant functions: it divides by zero") from None
+            whole = [self._primitive(c) for c in moved if c]
+            parts = [part for c in whole for part in self._parts(c)]
+        moving, echelon = field.dependents(self.new.inner), echelon_of([])
+        rows = coordinates([{0: c} for c in [*whole, *parts]], moving)
+        parts = [c for c, row in zip(parts, rows[len(whole) :]) if echelon.add(row) is None]
+        is_free = not field.symbols_of(*parts) & self._along
+        is_consistent = all(map(self.new.jets_in, parts))
+        if not (is_free and is_consistent and len(parts) <= rank(rows[: len(whole)])):
+            self._require_symmetries()
+        if not is_consistent:
+            raise InconsistentError("the system has no solution that is invariant under the fields")
+        if not is_free:
+            raise UnsupportedError("the old variables could not be eliminated from the reduced system")
+        return parts
+
+    def _require_symmetries(self) -> None:
+        for X in self.fields:
+            if not is_symmetry(self.original, X) and not is_nonclassical(self.original, X):
+                raise InputError(f"{X} is not a symmetry of the system, neither a Lie symmetry nor a nonclassical one")
+
+    @cached_property
+    def system(self) -> System:
+        def written(c: Scalar) -> sympy.Expr:
+            moving = self.field.dependents(self.new.inner)
+            terms = (express(self.field.monomial(m)) * express(b) for m, b in by_monomials(c, moving).items())
+            return self.new.with_functions(express(c) if self.field.kernels & moving & getattr(c, "support", 0) else sympy.Add(*terms))
+
+        equations = [sympy.Eq(written(c), 0, evaluate=False) for c in self.equations]
+        nonzero = [self._change(self.old.scalar(c)) for c in self.wide.nonzero]
+        if not all(nonzero):
+            raise InconsistentError("every invariant function violates the declared inequations")
+        nonzero += (p for c in self.wide.equations for p in self._divisors(c))
+        nonzero = [c for c in map(self._primitive, nonzero) if self.new.jets_in(c) and not self.field.symbols_of(c) & self._along]
+        return System._of(equations, self.unknowns, self.variables, list(dict.fromkeys(map(written, nonzero))))
+
+    def _divisors(self, equation: sympy.Eq) -> list[Scalar]:
+        below = denominator(self.old.scalar(equation.lhs) - self.old.scalar(equation.rhs))
+        return [self._change(p) for p, _ in moving_factors(self.field, below, self.field.dependents(self.old.inner))]
+
+    @property
+    def is_explicit(self) -> bool:
+        return not self.field.symbols_of(*self.similarity.variables) & self.old.inner and self._solved is not None
+
+    @property
+    def is_affine(self) -> bool:
+        """Whether the new unknowns are affine in the old, so that every invariant graph has the `form`."""
+        field, fibre = self.field, self.old.inner
+        slopes = (d for c in self.similarity.unknowns for d in gradient(field, c, fibre).values())
+        return not field.symbols_of(*slopes, *self.similarity.variables) & fibre
+
+    @cached_property
+    def _solved(self) -> dict[int, Scalar] | None:
+        levels = map(self.new.element, self.new.derivatives.unknowns)
+        return isolated(self.field, [c - w for c, w in zip(self.similarity.unknowns, levels)], self.orbits.dependent)
+
+    @cached_property
+    def form(self) -> list[tuple[sympy.Expr, sympy.Expr]]:
+        """The sides of u = ..., or else of invariant = U, with the plain symbols of the new unknowns."""
+        plain = [sympy.Symbol(f.name) for f in self.unknowns]
+        if self._solved is None or not self.is_explicit:
+            return [(express(c), f) for c, f in zip(self.similarity.unknowns, plain)]
+        return [(self.field.generators[u].expr, _by_unknowns(self, self._solved[u])) for u in self.orbits.dependent]
+
+    @property
+    def definitions(self) -> dict[sympy.Expr, sympy.Expr]:
+        return {z: express(c) for z, c in zip(self.variables, self.similarity.variables)}
+
+    @cached_property
+    def assumptions(self) -> list[sympy.Basic]:
+        found, _ = self.orbits.assumptions, self.system
+        found.pivots += denominators(self.field, [*self.similarity.forward, *self._backward.values()])
+        return found.special()
+
+
+def _by_unknowns(reducer: Reducer, c: Scalar) -> sympy.Expr:
+    """As a sum over the new unknowns, if it is a polynomial in them."""
+    field, inner = reducer.field, reducer.new.inner
+    if field.symbols_of(below := denominator(c)) & inner or field.dependents(inner) & field.kernels & getattr(c, "support", 0):
+        return express(c)
+    return sympy.Add(*(express(field.monomial(m)) * express(b / below) for m, b in by_monomials(c * below, inner).items()))
+
+
