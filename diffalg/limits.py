@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
-from diffalg.errors import InputError, TimeLimitError
+from diffalg.errors import InputError, LimitError, TimeLimitError
 
 MAX_CHARACTERS = 20_000_000
 MAX_DIGITS = 4_000
@@ -34,6 +34,7 @@ class _Run:
     deadline: float = math.inf
     timeout: float = math.inf
     report: Report | None = None
+    cpu_limit: float = math.inf
     stage: str = "starting"
     watcher: Callable[[str], None] | None = None
 
@@ -129,6 +130,14 @@ def overtime() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def allowance(seconds: float) -> Iterator[None]:
+    """Bound one of several attempts in CPU time. It ends with a plain `LimitError`, and the caller tries the next."""
+    run = _run.get()
+    with _using(replace(run, cpu_limit=min(run.cpu_limit, time.process_time() + seconds))):
+        yield
+
+
 def checkpoint(detail: str | None = None) -> None:
     """Raise `LimitError` if time is up; report `detail` if somebody listens."""
     run = _run.get()
@@ -136,3 +145,5 @@ def checkpoint(detail: str | None = None) -> None:
         run.report(run.stage, detail)
     if time.monotonic() > run.deadline:
         raise TimeLimitError(f"the time limit of {float(run.timeout):g} s ran out while {run.stage}")
+    if run.cpu_limit < math.inf and time.process_time() > run.cpu_limit:
+        raise LimitError(f"an attempt used up its allowance while {run.stage}")

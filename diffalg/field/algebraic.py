@@ -10,8 +10,9 @@ from typing import Any
 
 import sympy
 
+from diffalg.errors import LimitError
 from diffalg.field import univariate
-from diffalg.field.element import Scalar, numerator, support_of, total
+from diffalg.field.element import Scalar, size, numerator, support_of, total
 from diffalg.field.express import express
 from diffalg.field.field import Field
 from diffalg.field.generators import Algebraic, Radical
@@ -88,6 +89,10 @@ def _trager(field: Field, p: Dense, tower: int, x: int) -> list[Dense]:
     if len(p) == 2:
         return [p]
     indices = list(bits(tower))
+    if field.root_budget is not None:
+        degrees = prod(len(field.generators[g].arguments) for g in indices)
+        if degrees**2 * (len(p) - 1) * sum(map(size, p)) > field.root_budget:
+            raise LimitError("a polynomial is too large to factor over the radicals")
     for attempt in count(1):
         checkpoint()
         shift = total([field.element(g) * (attempt + j) ** j * attempt for j, g in enumerate(indices)])

@@ -11,7 +11,7 @@ from diffalg.field import univariate
 from diffalg.field.constants import imaginary_unit
 from diffalg.field.element import Element, Scalar, denominator, numerator, size, total
 from diffalg.field.field import Field
-from diffalg.field.generators import Exponential, Logarithm, Radical
+from diffalg.field.generators import Algebraic, Exponential, Logarithm, Radical
 from diffalg.field.polynomials import ONE, ZERO, Monomial, Poly, factors, monomials, terms
 
 _FACTOR_UP_TO = 200  # terms
@@ -28,10 +28,24 @@ def express(c: Scalar) -> sympy.Expr:
     field = c.field
     if not c.support & field.kernels and c.parts()[1] is None:
         return _sum(field, c.parts()[0])
+    if scaled := [g for g in field.of_kind(Algebraic, c.support) if g.radical and not isinstance(g, Radical)]:
+        return _with_root(c, scaled[-1])
     angles = [g for g in field.of_kind(Exponential, c.support) if g.imaginary]
     hyperbolic = [g for g in field.of_kind(Exponential, c.support) if g.hyperbolic]
     choices = [_in_angles(c, [*angles, *hyperbolic]), *([_in_angles(c, angles)] if hyperbolic else [])]
     return choices[0] if len(choices) == 1 else min(choices, key=sympy.count_ops)
+
+
+def _with_root(c: Element, g: Algebraic) -> sympy.Expr:
+    """In powers of the root itself. The generator is a multiple of it, by a factor that may look complex."""
+    assert g.radical is not None
+    (scale, base, q), terms = g.radical, []
+    for k, part in c.field.in_powers_of(c, g.index).items():
+        part = part * scale**k
+        if k and size(part * base) < size(part):
+            k, part = k - q, part * base
+        terms.append(express(part) * express(base) ** sympy.Rational(k, q))
+    return sympy.Add(*terms)
 
 
 def _in_angles(c: Element, angles: list[Exponential]) -> sympy.Expr:

@@ -67,6 +67,7 @@ class Field:
         self.bindings: dict[sympy.Expr, Scalar] = {}  # parameters that have a value in this field
         self.definitions: dict[str, Any] = {}  # arbitrary functions that obey equations in this field
         self.unsplit: frozenset[str] = frozenset()  # arbitrary functions that may not be taken as generic
+        self.root_budget: int | None = None  # for a search that would rather fail than factor over a large tower
         self._by_expr: dict[sympy.Expr, int] = {}
         self._dependents: dict[int, int] = {}
         self._dependents_of: dict[int, int] = {}

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 from diffalg.errors import UnsupportedError
 from diffalg.field import elementary
 from diffalg.field.constants import pi
-from diffalg.field.element import Element, Scalar, denominator, numerator, support_of, total
+from diffalg.field.element import Element, Scalar, denominator, numerator, size, support_of, total
 from diffalg.field.express import express
 from diffalg.field.field import Field
 from diffalg.field.generators import Approximate, Generator
@@ -195,7 +195,7 @@ def integral(field: Field, integrand: Scalar, symbol: int) -> Scalar:
     found = combination_of(last, rows)
     if found is not None:
         return total([c * field.element(known[j]) for j, c in found.items()])
-    top, bottom = (next(iter(by_monomials(p, moving).values())) for p in (numerator(integrand), denominator(integrand)))
+    top, bottom = (min(by_monomials(p, moving).values(), key=size) for p in (numerator(integrand), denominator(integrand)))
     scale = top / bottom
     integrand = integrand / scale
     expr = sympy.Integral(express(integrand), field.generators[symbol].expr)

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from diffalg.field.element import Scalar
 from diffalg.field.polynomials import ONE, ZERO
+from diffalg.limits import checkpoint
 
 Dense = list[Scalar]
 
@@ -46,6 +47,7 @@ def divide(p: Sequence[Scalar], q: Sequence[Scalar]) -> tuple[Dense, Dense]:
     scale = 1 / q[-1]
     quotient: Dense = [ZERO] * max(len(p) - len(q) + 1, 0)
     for shift in reversed(range(len(quotient))):
+        checkpoint()
         c = quotient[shift] = rest.pop() * scale
         if c:
             for k, b in enumerate(q[:-1]):

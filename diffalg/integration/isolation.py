@@ -5,7 +5,7 @@ The roots are local: one branch of each inverse function stands for all. Each ha
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations
 from math import gcd, lcm
 
@@ -20,6 +20,7 @@ from diffalg.field import (
     bits,
     denominator,
     elementary,
+    mask_of,
     numerator,
     substitute,
     support_of,
@@ -47,19 +48,23 @@ def solve_for(field: Field, c: Scalar, symbol: int) -> list[Scalar]:
 def _is_root(field: Field, c: Scalar, symbol: int, value: Scalar) -> bool:
     if not kernels_around(field, c, symbol):
         return bool(field.replace(denominator(c), {symbol: value}))
-    before = len(field.positive)
     try:
-        if not substitute(field, c, {symbol: value}):
-            return True
+        return vanishes_for_some_signs(field, lambda: substitute(field, c, {symbol: value}))
     except InputError:
         return False  # the equation is undefined there
-    # sqrt(b^2) is b or -b as we choose, unless a kernel has made the choice.
+
+
+def vanishes_for_some_signs(field: Field, evaluate: Callable[[], Scalar]) -> bool:
+    """Whether a value is zero, where sqrt(b^2) is b or -b as we choose for a new b. The field keeps that choice."""
+    before = len(field.positive)
+    if not evaluate():
+        return True
     fixed = [g.base for g in field.of_kind(Radical)] + [g.arguments[0] for g in field.of_kind(Logarithm)]
     free = [j for j in range(before, len(field.positive)) if field.positive[j] not in fixed][:3]
     chosen = list(field.positive)
     for flipped in (subset for k in range(1, len(free) + 1) for subset in combinations(free, k)):
         field.positive[:] = [-b if j in flipped else b for j, b in enumerate(chosen)]
-        if not substitute(field, c, {symbol: value}):
+        if not evaluate():
             return True
     field.positive[:] = [b for j, b in enumerate(chosen) if j not in free]
     return False
@@ -83,8 +88,20 @@ def _roots(field: Field, p: list[Scalar]) -> list[Scalar]:
     inner = [-p[0] / p[-1]] if len(p) - 1 == step else [root for root, _ in elementary.roots(field, p[::step])]
     if step == 1:
         return inner
-    roots = [elementary.any_root(field, value, step) for value in inner]
+    if len(inner) > 1 and any(new_kernels(field, value, field.beneath(mask_of(g for c in p for g in bits(support_of(c))))) for value in inner):
+        return []  # nested radicals say less than the equation, and cost far more
+    roots = [_real_root(field, value, step) for value in inner]
     return [sign * root for root in roots for sign in ((1,) if step % 2 else (1, -1))]
+
+
+def _real_root(field: Field, c: Scalar, q: int) -> Scalar:
+    """Some q-th root, which is real wherever the sign of a factor can be chosen to make it so."""
+    if q % 2:
+        return elementary.any_root(field, c, q)
+    before = len(field.assumed_positive)
+    value = elementary.power(field, c, fmpq(1, q))
+    del field.assumed_positive[before:]
+    return value
 
 
 def _unwrapped(field: Field, p: Scalar, symbol: int) -> Iterator[Scalar]:

@@ -159,7 +159,7 @@ class Structure:
             start = echelon.reduce(v)[0]
             least = least_polynomial(lambda w: echelon.reduce(self.bracket(x, w))[0], start, 0, self.dimension)
             assert least is not None
-            for piece, _ in algebraic.factor(self.field, least[0], whole_tower=False) if start else ():
+            for piece, _ in algebraic.factor(self.field, least[0]) if start else ():
                 if len(piece) == 2 and -piece[0] not in found:
                     found.append(-piece[0])
         return found
@@ -197,9 +197,3 @@ class Structure:
     def adjoint(self, x: Vector) -> Callable[[Row], Row]:
         return partial(self.bracket, x)
 
-    def constant(self, i: int, j: int, k: int) -> Scalar:
-        return self.table[i][j].get(k, ZERO)
-
-
-def is_subspace(part: Sequence[Vector], whole: Sequence[Vector]) -> bool:
-    return not completion(whole, part)

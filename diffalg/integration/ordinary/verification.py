@@ -1,0 +1,154 @@
+"""Substitutes a curve into its ODEs, in a field of its own that knows nothing of how the curve was found."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import sympy
+
+from diffalg.errors import InputError, LimitError, TimeLimitError, UnsupportedError
+from diffalg.field import Converter, Element, Scalar, denominator, express, numerator, support_of
+from diffalg.field.functions import Applied
+from diffalg.field.generators import Algebraic, Logarithm, Radical
+from diffalg.field.matrices import rank
+from diffalg.integration.ordinary.curves import PARAMETER, SLOT, Context, Curve, attempted, names_in
+from diffalg.jets import Derivatives, replace_symbols
+from diffalg.limits import checkpoint
+from diffalg.notation import System, jet_space
+
+_MAX_SIGNS = 4
+_SECONDS = 5
+
+
+class _Trial:
+    """The curve and its derivatives, with some expressions taken to be positive."""
+
+    def __init__(self, system: System, curve: Curve, positive: Sequence[sympy.Expr] = ()) -> None:
+        self.system = system
+        self.curve = curve
+        self.context = context = Context(curve.functions)
+        self.field = context.field
+        self.field.positive += [context.scalar(b) for b in positive]
+        self.x = context.scalar(curve.x)
+        self._jets = [[context.scalar(value)] for value in curve.values]
+
+    def along(self, c: Scalar) -> Scalar:
+        checkpoint()
+        return self.field.diff(c, self.context.parameter) / self.field.diff(self.x, self.context.parameter)
+
+    def jet(self, unknown: int, order: int) -> Scalar:
+        known = self._jets[unknown]
+        while len(known) <= order:
+            known.append(self.along(known[-1]))
+        return known[order]
+
+    def value(self, expr: sympy.Expr) -> Scalar:
+        space = jet_space(self.system)
+        keys = space.keys_in(expr).values()
+        jets = {space.symbol(k): self.jet(Derivatives.index(k), Derivatives.order(k)) for k in keys}
+        # Integrals in the equation itself would need a change of variable.
+        plain = self.context.named_expr(self.system.with_symbols(expr))
+        return Converter(self.field, {self.system.independent[0]: self.x, **jets})(plain)
+
+    def vanishes(self, expr: sympy.Expr) -> bool:
+        if not (residual := self.value(expr)):
+            return True
+        field, relations = self.field, {f.name: f.relation for f in self.curve.functions}
+        for call in field.of_kind(Applied, field.beneath(support_of(residual))):
+            if (relation := relations.get(call.name)) is not None:
+                zero = numerator(Converter(field, {SLOT: call.arguments[0]})(relation))
+                if not isinstance(denominator(numerator(residual) / zero), Element):
+                    return True
+        return False
+
+    def holds(self) -> bool:
+        system = self.system
+        if not self.field.diff(self.x, self.context.parameter):
+            return False
+        claims = [e.lhs - e.rhs for e in system.equations]
+        try:
+            return all(map(self.vanishes, claims)) and not any(map(self.vanishes, system.nonzero))
+        except InputError:
+            return False  # the equation is undefined along the curve
+
+    def free_signs(self) -> list[sympy.Expr]:
+        """The expressions b for which sqrt(b^2) was taken to be b, and could as well be -b."""
+        field = self.field
+        fixed = [g.base for g in field.of_kind(Radical)] + [g.arguments[0] for g in field.of_kind(Logarithm)]
+        return [express(b) for b in field.assumed_positive if b not in fixed][:_MAX_SIGNS]
+
+
+def has_branches(system: System) -> bool:
+    """Whether the equations hold a radical or a logarithm of something that a solution can change the sign of."""
+    space = jet_space(system)
+    for e in system.equations:
+        space.scalar(e.lhs - e.rhs)
+    return any(g.symbols for kind in (Algebraic, Logarithm) for g in space.field.of_kind(kind))
+
+
+def _in_tangents(curve: Curve) -> Curve:
+    """The same curve with tan(angle/2) as its parameter, if a radical or an inverse function holds a sine of it."""
+    inverse = (sympy.atan, sympy.asin, sympy.log)
+    outer = (e for expr in (curve.x, *curve.values) for e in expr.atoms(sympy.Pow, *inverse) if not (e.is_Pow and e.exp.is_Integer))
+    angles = {f.args[0] / PARAMETER for e in outer for f in e.atoms(sympy.sin, sympy.cos, sympy.tan) if f.has(PARAMETER)}
+    rates = sorted((rate for rate in angles if not rate.has(PARAMETER)), key=sympy.default_sort_key)
+    if not rates:
+        return curve
+    values = {PARAMETER: 2 * sympy.atan(PARAMETER) / rates[0]}
+    return replace(curve, x=curve.x.xreplace(values), values=tuple(replace_symbols(c, values) for c in curve.values))
+
+
+def verified(system: System, curve: Curve) -> Curve | None:
+    """The curve, with the signs that it needs as conditions, if it is shown to solve the system."""
+    is_branched = has_branches(system)
+    tried = curve if is_branched else _in_tangents(curve)
+
+    def signs_needed() -> list[sympy.Expr] | None:
+        first = _Trial(system, tried)
+        holds = first.holds()
+        if holds and not is_branched:
+            return []
+        signs = first.free_signs()
+        for flipped in (subset for k in range(len(signs) + 1) for subset in combinations(signs, k)):
+            chosen = [-b if b in flipped else b for b in signs]
+            if _Trial(system, tried, chosen).holds() if flipped else holds:
+                others = ([-c if c == b else c for c in chosen] for b in chosen)
+                return [b for b, rest in zip(chosen, others) if tried is curve and not _Trial(system, curve, rest).holds()]
+        return None
+
+    needed = attempted(signs_needed, _SECONDS)
+    return None if needed is None else replace(curve, conditions=tuple(sympy.Gt(b, 0, evaluate=False) for b in needed))
+
+
+def has_independent_constants(system: System, curve: Curve) -> bool | None:
+    """Whether the curve's variations have full rank; None if a constant is hidden in a quadrature or a relation."""
+    if names_in(curve.expressions[1 + len(curve.values) :]) & {c.name for c in curve.constants}:
+        return None
+    trial = _Trial(system, _in_tangents(curve))
+    field, rows = trial.field, []
+    for index in map(field.symbol, curve.constants):
+        row = {}
+        for i in range(len(curve.values)):
+            variation = field.diff(trial.jet(i, 0), index) - trial.jet(i, 1) * field.diff(trial.x, index)
+            for k in range(len(curve.constants)):
+                row[i, k] = variation = trial.along(variation) if k else variation
+        rows.append({column: c for column, c in row.items() if c})
+    return rank(rows) == len(rows)
+
+
+def along(system: System, curve: Curve, expr: sympy.Expr) -> sympy.Expr:
+    """A function of the jets on a curve, in its parameter. Raises InputError where it is undefined."""
+    return express(_Trial(system, curve).value(expr))
+
+
+def fitting_values(system: System, curve: Curve) -> list[dict[sympy.Symbol, sympy.Expr]]:
+    """Values of one constant for which a factor of the first equation's residual vanishes."""
+    try:
+        trial = _Trial(system, curve)
+        residual = trial.value(system.equations[0].lhs - system.equations[0].rhs)
+    except (InputError, UnsupportedError):
+        return []  # the equation is undefined along the curve
+    values = ((c, trial.context.special_values([1 / residual], c, ())) for c in curve.constants if residual)
+    return [{constant: express(value)} for constant, roots in values for value in roots]

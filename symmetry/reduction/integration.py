@@ -1,0 +1,319 @@
+"""The order in which the methods for one ODE are tried, and the solutions that their families miss."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from itertools import chain, combinations, islice
+
+import sympy
+
+from diffalg.errors import InconsistentError, InputError, LimitError, TimeLimitError, UnsupportedError
+from diffalg.field import Assumptions, Scalar, denominator, express, numerator
+from diffalg.integration.interface import linear_solution
+from diffalg.integration.ordinary import planar
+from diffalg.integration.ordinary.curves import Context, Curve, attempted, curve_of
+from diffalg.integration.ordinary.directions import Directions, as_orbits, by_quadratures
+from diffalg.integration.ordinary.forms import EXPLICIT, IMPLICIT, distinct, form_of, presentable, weight
+from diffalg.integration.ordinary.projective import linearized
+from diffalg.integration.ordinary.verification import fitting_values, has_branches, has_independent_constants, verified
+from diffalg.involution import LinearSystem
+from diffalg.limits import stage
+from diffalg.notation import System, jet_space
+from diffalg.splitting import decompose, linear_system
+from symmetry.algebra import LieAlgebra
+from symmetry.algebra.structure import Subspace
+from symmetry.fields import VectorField, coordinates_of
+from symmetry.point import point_symmetries
+from symmetry.reduction.jets import Chains, branches_of, orders_of
+from symmetry.reduction.riccati import by_riccati
+from symmetry.reduction.steps import projected, successive
+
+_SECONDS = 4  # of CPU time, for one attempt
+_MAX_CHAINS = 4
+_SHORT = 240  # the weight of an explicit solution that no other method is asked to improve on
+_MAX_ATTEMPTS = 2  # that succeed, in search of a better form
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Families of solutions, and expressions in the jets on whose zeros they may have missed some."""
+
+    curves: list[Curve]
+    suspects: list[sympy.Expr] = field(default_factory=list)
+    is_definitive: bool = False  # no other method can integrate more
+
+
+Method = Callable[[], Iterable[Attempt | None]]
+
+
+def scalar_ode(system: System, expr: sympy.Expr) -> System:
+    """The equation expr = 0, in plain symbols, for the system's unknown."""
+    return System._of([sympy.Eq(system.with_functions(expr), 0, evaluate=False)], system.dependent, system.independent)
+
+
+def _factors(system: System, exprs: Iterable[sympy.Expr]) -> list[sympy.Expr]:
+    """The irreducible factors of the numerators that hold an unknown and can vanish."""
+    space = jet_space(system)
+    found = Assumptions(space.field)
+    found.pivots += [space.scalar(system.with_functions(expr)) for expr in exprs]
+    return [express(c) for c in found.factors(space.field.dependents(space.inner))]
+
+
+class Integration:
+    """One irreducible ODE, or a system in normal form. With `is_final` its curves are brought to their best form."""
+
+    def __init__(self, system: System, fields: Sequence[VectorField], is_final: bool) -> None:
+        self.system = system
+        self.given = list(fields)
+        self.is_final = is_final
+        self.order = sum(orders_of(system))
+
+    def _score(self, attempt: Attempt) -> tuple[int, ...]:
+        """Lower is better. A later quadrature can use a parametric curve, and hardly an implicit one."""
+        general = [curve for curve in attempt.curves if curve.freedom >= self.order]
+        quadratures = [sum(f.is_quadrature for f in curve.functions) for curve in general]
+        implicit = [sum(f.relation is not None for f in curve.functions) for curve in general]
+        return (
+            max(curve.unsolved for curve in general),
+            max(quadratures),
+            any(expr.has(sympy.I) for curve in general for expr in curve.expressions),
+            max(map(form_of, general) if self.is_final else implicit),
+            sum(map(weight, general)),
+        )
+
+    def _checked(self, attempt: Attempt) -> Attempt | None:
+        """Its verified curves. A general family may fail only as the wrong branch of a radical."""
+        pairs = [(curve, verified(self.system, curve)) for curve in attempt.curves]
+        general = [checked for curve, checked in pairs if curve.freedom >= self.order]
+        if not any(general) or not (all(general) or has_branches(self.system)):
+            return None
+        if any(attempted(partial(has_independent_constants, self.system, c), 1) is False for c in filter(None, general)):
+            return None
+        curves = [checked for _, checked in pairs if checked is not None]
+        if self.is_final:
+            curves = [better for curve in curves for better in presentable(self.system, curve)]
+        return replace(attempt, curves=curves)
+
+    def _successes(self, methods: Iterable[Method], seconds: float) -> Iterator[Attempt]:
+        for method in methods:
+            # What no method solves stays a constraint, so one that fails costs no solution.
+            attempts = filter(None, chain.from_iterable(work() for work in [method]))
+            while (attempt := attempted(partial(next, attempts, None), seconds)) is not None:
+                if (checked := self._checked(attempt)) is not None:
+                    yield checked
+
+    def _best(self, methods: Iterable[Method], seconds: float = _SECONDS) -> Attempt | None:
+        found = []
+        for attempt in islice(self._successes(methods, seconds), _MAX_ATTEMPTS):
+            found.append(attempt)
+            *faults, length = self._score(attempt)
+            if attempt.is_definitive or (not any(faults) and length < _SHORT):
+                break
+        return min(found, key=self._score, default=None)
+
+    def _branch(self, index: int, fields: Sequence[VectorField] = ()) -> Directions:
+        branches = branches_of(self.system, fields)
+        if branches is None or index >= len(branches):
+            raise UnsupportedError("a symmetry has a pole on a branch of the equation")
+        return branches[index]
+
+    def _chains_of(self, fields: Sequence[VectorField]) -> list[tuple[Chains, Subspace]]:
+        if not fields:
+            return []
+        chains = Chains(self.system, LieAlgebra.closure(fields, variables=coordinates_of(self.system), limit=60))
+        return [(chains, elements) for elements in chains.longest(_MAX_CHAINS) if elements]
+
+    @cached_property
+    def _given_chains(self) -> list[tuple[Chains, Subspace]]:
+        return self._chains_of(self.given)
+
+    @cached_property
+    def _own_chains(self) -> list[tuple[Chains, Subspace]]:
+        def search() -> list[tuple[Chains, Subspace]]:
+            found = point_symmetries(self.system, None)
+            return self._chains_of((found.with_ansatz(2) if found.dimension is sympy.oo else found).generators)
+
+        return attempted(search, 5 * _SECONDS) or []
+
+    def chains(self) -> list[tuple[Chains, Subspace]]:
+        """The given symmetries are used unless the equation's own make longer chains."""
+        given = self._given_chains
+        if given and len(given[0][1]) == self.order:
+            return given
+        own = self._own_chains
+        return own if not given or (own and len(own[0][1]) > len(given[0][1])) else given
+
+    def _linear(self, completed: LinearSystem) -> Iterator[Attempt | None]:
+        curve = curve_of(linear_solution(self.system, completed))
+        yield None if curve is None else Attempt([curve], is_definitive=True)
+
+    def _is_plain(self, directions: Directions) -> bool:
+        """Whether the coordinates are x, y and y'."""
+        x, y, *others = map(directions.context.field.element, directions.coordinates)
+        return len(others) == 1 and (x, y) == directions.point and directions.direction.get(directions.coordinates[1]) == others[0]
+
+    def _linearized(self, index: int) -> Iterator[Attempt | None]:
+        if self._is_plain(directions := self._branch(index)):
+            curves = linearized(directions, self.system.roles.names())
+            yield None if curves is None else Attempt(curves, is_definitive=True)
+
+    def _as_orbits(self, index: int) -> Iterator[Attempt | None]:
+        for chains, _ in self.chains()[:1]:
+            if chains.algebra.dimension == 3 and self._is_plain(directions := self._branch(index, chains.algebra.generators)):
+                pairs = (replace(directions, fields=pair) for pair in combinations(directions.fields, 2))
+                curves = as_orbits(directions)
+                yield None if curves is None else Attempt(curves, [express(numerator(d.determinant())) for d in islice(pairs, 1)])
+
+    def _first_order(self, index: int, method: planar.Method, rationally: bool) -> Iterator[Attempt | None]:
+        plain = replace(self._branch(index, self.given), rationally=rationally)
+        chart = plain.rationalised()
+        if rationally or chart is not plain:
+            chart = chart if rationally else plain
+            # A new coordinate misses the curves on which it is infinite.
+            poles = [express(1 / function) for _, function in chart.origins[:1]]
+            yield from (Attempt(curves, poles) for curves in method(planar.planes(chart)) if curves is not None)
+
+    def _of_first_order(self, index: int) -> Attempt | None:
+        """All first integrals have the same level curves, so the first method that succeeds is as good as any."""
+        for method in planar.METHODS:
+            # Sines are easier to integrate in tangents, and easier to read as they are.
+            ways = [(partial(self._first_order, index, method, True), _SECONDS), (partial(self._first_order, index, method, False), _SECONDS / 4)]
+            if found := [attempt for way, seconds in ways for attempt in islice(self._successes([way], seconds), 1)]:
+                return min(found, key=self._score)
+        return None
+
+    def _along(self, index: int, number: int, rationally: bool) -> Iterator[Attempt | None]:
+        chains, elements = self.chains()[number]
+        directions = replace(self._branch(index, chains.fields(elements)), rationally=rationally)
+        determinant = directions.determinant()
+        if (curves := by_quadratures(directions)) is not None:
+            poles = [denominator(c) for v in (directions.direction, *directions.fields) for c in v.values()]
+            yield Attempt(curves, [express(c) for c in (numerator(determinant), *poles)])
+
+    def _methods(self, index: int) -> Iterator[Method]:
+        if self.order == 2 and not self.given:
+            yield partial(self._linearized, index)
+        # The search for symmetries has an allowance of its own, so it runs here and not within an attempt.
+        for number, (_, elements) in enumerate(self.chains()):
+            yield from (partial(self._along, index, number, way) for way in (True, False) if len(elements) == self.order)
+            if self.order == 2 and not number:
+                yield partial(self._as_orbits, index)
+        if self.order == 2 and self.given:
+            yield partial(self._linearized, index)
+
+    def by_branches(self) -> Attempt | None:
+        indices = range(len(attempted(partial(branches_of, self.system), _SECONDS) or ()))
+        is_planar = self.order == len(self.system.dependent) == 1
+        found = [self._of_first_order(index) if is_planar else self._best(self._methods(index)) for index in indices]
+        if not found or None in found:
+            return None
+        return Attempt([c for a in found if a for c in a.curves], [p for a in found if a for p in a.suspects])
+
+    def _by_riccati(self) -> Iterator[Attempt | None]:
+        for chains, elements in self.chains()[:1]:
+            if (self.order, len(elements)) == (3, 2) and len(self.system.dependent) == 1:
+                if (curves := by_riccati(chains, elements, curves_of)) is not None:
+                    yield Attempt(curves, chains.degenerate())
+
+    def _by_steps(self, number: int) -> Iterator[Attempt | None]:
+        """Reduce as far as a chain goes, solve what is left by its own symmetries, and come back up."""
+        for chains, elements in self.chains()[number : number + 1]:
+            fields = chains.fields(elements)
+            steps = successive(self.system, fields[: self.order - 1])
+            inherited = filter(None, (projected(steps, X) for X in fields[len(steps) :]))
+            curves = curves_of(steps[-1].system, list(inherited))
+            for step in reversed(steps):
+                attempt = Attempt([c for curve in curves for c in step.lifted(curve)], [step.characteristic()])
+                if step is not steps[0]:
+                    curves = [*attempt.curves, *special_curves(step.original, attempt, False)]
+            yield replace(attempt, is_definitive=len(fields) < self.order)
+
+    def _unsolved(self) -> Attempt:
+        context = Context()
+        space = jet_space(self.system, field=context.field)
+        (y,), (step,), (x,) = space.derivatives.unknowns, space.derivatives.steps, space.derivatives.variables
+        jets = [space.index(y + k * step) for k in range(self.order + 1)]
+        (equation,) = (context.named(space.scalar(e.lhs - e.rhs)) for e in self.system.equations)
+        point = (context.field.element(x), context.field.element(jets[0]))
+        if not self.order:
+            return Attempt(Directions(context, (x, *jets), {}, (), point, rationally=False).level_curves(equation))
+        return Attempt([context.curve([point[0], context.solution_of(equation, x, jets)], x, ())])
+
+    def general(self) -> Attempt:
+        """For one unknown: the best families with all constants, if only with the ODE itself as a constraint."""
+        if not self.order:
+            return self._unsolved()
+        if (completed := linear_system(self.system)) is not None:
+            return self._best([partial(self._linear, completed)], 6 * _SECONDS) or self._unsolved()
+        found = self.by_branches()
+        if found is None and self.order > 1:
+            found = self._best([self._by_riccati], 4 * _SECONDS)
+            found = found or self._best([partial(self._by_steps, number) for number in range(2)], 6 * _SECONDS)
+        return found or self._unsolved()
+
+
+def _common_equations(system: System, suspect: sympy.Expr | None) -> list[sympy.Expr] | None:
+    """Equations of lower order for the singular solutions, or for those that make `suspect` vanish."""
+    extra = [] if suspect is None else scalar_ode(system, suspect).equations
+    both = System._of([*system.equations, *extra], system.dependent, system.independent)
+    try:
+        cases = decompose(both)
+    except UnsupportedError:
+        return None  # the equations are not polynomial
+    (order,) = orders_of(system)
+    return [system.with_symbols(e.lhs - e.rhs) for case in cases if case.dimension < order for e in case.equations[:1]]
+
+
+def _with_fitted_constant(system: System, curve: Curve) -> list[Curve]:
+    """The members of a family that solve the system: all, or those for special values of one constant."""
+    if (checked := verified(system, curve)) is not None:
+        return [checked]
+    members = (attempted(partial(curve.with_constants, values)) for values in fitting_values(system, curve))
+    return [c for member in members if member is not None and (c := verified(system, member))]
+
+
+def _is_covered(equation: System, order: int, curves: Sequence[Curve]) -> bool:
+    """Whether a family, with some of its constants 0, is the general solution of this equation of lower order."""
+
+    def holds(curve: Curve, zeros: Sequence[sympy.Symbol]) -> bool:
+        member = curve.with_constants(dict.fromkeys(zeros, sympy.S.Zero))
+        is_closed = not member.functions and member.freedom == order
+        return bool(is_closed and verified(equation, member) and has_independent_constants(equation, member))
+
+    choices = ((c, zeros) for c in curves for zeros in combinations(c.constants, max(len(c.constants) - order, 0)))
+    return any(attempted(partial(holds, *choice), 1) for choice in choices)
+
+
+def special_curves(system: System, attempt: Attempt, is_final: bool) -> list[Curve]:
+    """The singular solutions, and those on the zeros of the suspects, that the attempt's families do not hold."""
+    (order,), context = orders_of(system), Context()
+    candidates = _common_equations(system, None)
+    if candidates is None:
+        space = jet_space(system, field=context.field)
+        equation = space.scalar(system.equations[0].lhs - system.equations[0].rhs)
+        lead = context.field.diff(equation, space.index(space.jets_in(equation)[-1]))
+        candidates = [*map(express, [lead, *context.singular_factors([equation])])]
+    for suspect in _factors(system, attempt.suspects):
+        common = _common_equations(system, suspect)
+        candidates += [suspect] if common is None else common
+    found: list[Curve] = []
+    equations = [scalar_ode(system, p) for p in _factors(system, candidates)]
+    for equation in sorted(equations, key=orders_of, reverse=True):
+        (lower,) = orders_of(equation)
+        if lower < order and not _is_covered(equation, lower, [*attempt.curves, *found]):
+            found += [c for curve in curves_of(equation, is_final=is_final) for c in _with_fitted_constant(system, curve)]
+    return found
+
+
+def curves_of(system: System, fields: Sequence[VectorField] = (), *, is_final: bool = False) -> list[Curve]:
+    """The solutions of one ODE for one unknown: general families first."""
+    found: list[Curve] = []
+    parts = _factors(system, [system.with_symbols(e.lhs - e.rhs) for e in system.equations])
+    for part in sorted((scalar_ode(system, p) for p in parts), key=orders_of, reverse=True):
+        (order,) = orders_of(part)
+        if not _is_covered(part, order, [curve for curve in found if curve.freedom > order]):
+            attempt = Integration(part, fields, is_final).general()
+            found += [*attempt.curves, *(special_curves(part, attempt, is_final) if order else ())]
+    return distinct(sorted(found, key=lambda curve: -curve.freedom))

@@ -1,0 +1,230 @@
+"""`reduce_order` and `reduce_ode_system`: ODEs of lower order, in the invariants of symmetries."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+
+from diffalg.errors import InputError
+from diffalg.jets import Derivatives
+from diffalg.limits import Budget, Progress, stage
+from diffalg.notation import (
+    NameMap,
+    Printable,
+    System,
+    as_system,
+    declared_names,
+    fresh_name,
+    fresh_names,
+    jet_space,
+    latex,
+    latex_lines,
+    latex_text,
+    text,
+)
+from symmetry.algebra import LieAlgebra
+from symmetry.algebra.realisation import read_fields
+from symmetry.fields import VectorField, components_on, coordinates_of
+from symmetry.point import residuals
+from symmetry.reduction.jets import Chains, orders_of
+from symmetry.reduction.steps import Step, projected, successive
+
+__all__ = ["OdeReduction", "reduce_ode_system", "reduce_order"]
+
+
+class OdeReduction(Printable):
+    """ODEs reduced by one symmetry after another. Each step leaves one quadrature, which gives the way back."""
+
+    def __init__(self, steps: Sequence[Step], fields: Sequence[VectorField]) -> None:
+        self._steps = tuple(steps)
+        self._fields = tuple(fields)
+        taken = {name for step in steps for system in (step.original, step.system) for name in system.roles.names()}
+        names = [fresh_name("s", taken)] if len(steps) == 1 else fresh_names("s", len(steps), taken)
+        self._times = tuple(map(sympy.Symbol, names))
+        values = steps[-1].variables
+        for step in reversed(steps[:-1]):
+            values = {symbol: step.pull(value) for symbol, value in values.items()}
+        self._variables = NameMap(values)
+
+    @property
+    def original(self) -> System:
+        """The input, as it was read."""
+        return self._steps[0].original
+
+    @property
+    def system(self) -> System:
+        """The reduced equations, which any function of this library takes."""
+        return self._steps[-1].system
+
+    @property
+    def equations(self) -> list[sympy.Eq]:
+        return self.system.equations
+
+    @property
+    def fields(self) -> list[VectorField]:
+        """The symmetries in the order of their use."""
+        return list(self._fields)
+
+    @property
+    def variables(self) -> NameMap:
+        """Each new variable in the original coordinates, where y_x is a plain symbol. The independent one is first."""
+        return self._variables
+
+    @property
+    def steps(self) -> list[OdeReduction]:
+        """The single reductions, each of the system that the one before has left."""
+        return [OdeReduction([step], [step.symmetry]) for step in self._steps]
+
+    @property
+    def times(self) -> NameMap:
+        """For each step the coordinate that its symmetry translates, in the variables before that step."""
+        return NameMap({s: step.time for s, step in zip(self._times, self._steps)})
+
+    @property
+    def quadratures(self) -> list[sympy.Eq]:
+        """The derivative of each of the `times`, in the variables after its step."""
+        found = []
+        for s, step in zip(self._times, self._steps):
+            (r,) = step.system.independent
+            rate = step.system.with_functions(step.rate)
+            found.append(sympy.Eq(sympy.Function(s.name)(r).diff(r), rate, evaluate=False))
+        return found
+
+    @property
+    def assumptions(self) -> list[sympy.Basic]:
+        """The signs that were chosen to take radicals of the equation into the new variables."""
+        return [sympy.Gt(b, 0, evaluate=False) for step in self._steps for b in step.positive]
+
+    def project(self, field: Any) -> VectorField:
+        """Another symmetry of the original as one of the reduced equations, which needs it to normalise those used."""
+        (symmetry,) = ode_symmetries(self.original, [field])
+        if (found := projected(self._steps, symmetry)) is None:
+            raise InputError(f"{symmetry} is lost in the reduction, since it does not normalise the fields that were used")
+        return found
+
+    def _lines(self, printer: Any, of_field: Any, words: Any) -> list[str]:
+        lines = []
+        for step, field, s, quadrature in zip(self._steps, self._fields, self._times, self.quadratures):
+            bare = [s.name, *(u.name for u in step.system.dependent)]
+            values = [*step.variables.items(), (s, step.time)]
+            lines.append(words("By ") + of_field(field) + words(", with ") + ", ".join(f"{printer(a)} = {printer(b)}" for a, b in values))
+            lines += [words("  ") + printer(e, bare) for e in step.system.equations]
+            lines.append(words("  and the quadrature ") + printer(quadrature, bare))
+        signs = ", ".join(map(printer, self.assumptions))
+        return [*lines, words("Assuming ") + signs] if signs else lines
+
+    def __str__(self) -> str:
+        return "\n".join([f"Read as: {self.original.describe()}", *self._lines(text, str, str)])
+
+    def latex(self) -> str:
+        def words(line: str) -> str:
+            return rf"\text{{{latex_text(line)}}}"
+
+        return latex_lines([words(f"Read as: {self.original.describe()}"), *self._lines(latex, VectorField.latex, words)])
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data, with expressions as text that the reader takes back."""
+        return {
+            "original": self.original.to_json(),
+            "fields": [str(field) for field in self._fields],
+            "system": self.system.to_json(),
+            "variables": {symbol.name: text(value) for symbol, value in self._variables.items()},
+            "assumptions": [text(a) for a in self.assumptions],
+            "steps": [
+                {
+                    "variables": {symbol.name: text(value) for symbol, value in step.variables.items()},
+                    "equations": [step.system.text(e) for e in step.system.equations],
+                    "time": text(step.time),
+                    "rate": text(step.rate),
+                }
+                for step in self._steps
+            ],
+        }
+
+
+def ode_symmetries(system: System, fields: Any) -> list[VectorField]:
+    """The fields, checked to be point symmetries of as many ODEs as there are unknowns."""
+    if len(system.independent) != 1:
+        names = ", ".join(map(str, system.independent)) or "none"
+        raise InputError(f"an ODE has one independent variable, and this system has {names}; see reduce_pde")
+    found, space = [] if fields is None else read_fields(fields, system.roles), jet_space(system)
+    for field in found:
+        if any(Derivatives.order(key) for c in components_on(system, field) for key in space.keys_in(c).values()):
+            raise InputError(f"{field} depends on a derivative, and a reduction needs a point symmetry")
+        if not field:
+            raise InputError("the zero field reduces nothing")
+        if (left := next((r for r in residuals(system, field) if r != 0), None)) is not None:
+            raise InputError(f"{field} is not a symmetry: on solutions it leaves {system.text(left)}")
+    return found
+
+
+def in_order_of_use(system: System, fields: Sequence[VectorField]) -> list[VectorField]:
+    """The longest solvable chain that we find in the algebra of the fields."""
+    if len(fields) == 1:
+        return list(fields)
+    if sum(orders_of(system)) == 1:
+        return list(fields[:1])
+    chains = Chains(system, LieAlgebra.closure(fields, variables=coordinates_of(system)))
+    return chains.fields(chains.longest(1)[0])
+
+
+def reduction(system: System, fields: Sequence[VectorField], names: Any = None) -> OdeReduction:
+    if len(system.equations) != len(system.dependent) or min(orders_of(system)) < 1:
+        raise InputError("a reduction needs as many equations as unknowns, and a derivative of each unknown")
+    with stage("reducing the equations"):
+        if not (chain := in_order_of_use(system, fields) if fields else []):
+            raise InputError("there is no symmetry to reduce by")
+        return OdeReduction(successive(system, chain, declared_names(names)), chain)
+
+
+def reduce_order(
+    eqs: Any,
+    field: Any,
+    *,
+    names: Any = None,
+    dependent: Any = None,
+    independent: Any = None,
+    nonzero: Any = None,
+    complex: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> OdeReduction:
+    """Lower the order of an ODE by one with a point symmetry, or by more with a list of them.
+
+    A list is put in an order that works. `names` are for the new independent variable and unknown.
+
+    >>> print(reduce_order("y'' + sin(y) = 0", "D[x]", names="y, p"))
+    Read as: unknown y(x)
+    By D[x], with y = y, p = y_x, s = x
+      p_y = -sin(y)/p
+      and the quadrature s_y = 1/p
+    """
+    with Budget(timeout, progress).running():
+        system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
+        return reduction(system, ode_symmetries(system, field), names)
+
+
+def reduce_ode_system(
+    eqs: Any,
+    field: Any,
+    *,
+    names: Any = None,
+    dependent: Any = None,
+    independent: Any = None,
+    nonzero: Any = None,
+    complex: Any = None,
+    timeout: float | None = None,
+    progress: Progress = None,
+) -> OdeReduction:
+    """Take one unknown out of a first-order system with a point symmetry. Any other system loses one order.
+
+    `names` are for the new independent variable, and then the new unknowns.
+
+    >>> reduce_ode_system(["x' = x*(1 - x^2 - y^2) - y", "y' = y*(1 - x^2 - y^2) + x"], "x*D[y] - y*D[x]").system
+    w1_t = -2*w1^2 + 2*w1
+    """
+    with Budget(timeout, progress).running():
+        system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
+        return reduction(system, ode_symmetries(system, field), names)
