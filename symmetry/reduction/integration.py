@@ -9,17 +9,16 @@ from itertools import chain, combinations, islice
 
 import sympy
 
-from diffalg.errors import InconsistentError, InputError, LimitError, TimeLimitError, UnsupportedError
-from diffalg.field import Assumptions, Scalar, denominator, express, numerator
+from diffalg.errors import UnsupportedError
+from diffalg.field import Assumptions, denominator, express, numerator
 from diffalg.integration.interface import linear_solution
 from diffalg.integration.ordinary import planar
 from diffalg.integration.ordinary.curves import Context, Curve, attempted, curve_of
 from diffalg.integration.ordinary.directions import Directions, as_orbits, by_quadratures
-from diffalg.integration.ordinary.forms import EXPLICIT, IMPLICIT, distinct, form_of, presentable, weight
+from diffalg.integration.ordinary.forms import distinct, form_of, presentable, weight
 from diffalg.integration.ordinary.projective import linearized
 from diffalg.integration.ordinary.verification import fitting_values, has_branches, has_independent_constants, verified
 from diffalg.involution import LinearSystem
-from diffalg.limits import stage
 from diffalg.notation import System, jet_space
 from diffalg.splitting import decompose, linear_system
 from symmetry.algebra import LieAlgebra
@@ -89,7 +88,9 @@ class Integration:
         general = [checked for curve, checked in pairs if curve.freedom >= self.order]
         if not any(general) or not (all(general) or has_branches(self.system)):
             return None
-        if any(attempted(partial(has_independent_constants, self.system, c), 1) is False for c in filter(None, general)):
+        if any(
+            attempted(partial(has_independent_constants, self.system, c), 1) is False for c in filter(None, general)
+        ):
             return None
         curves = [checked for _, checked in pairs if checked is not None]
         if self.is_final:
@@ -152,7 +153,11 @@ class Integration:
     def _is_plain(self, directions: Directions) -> bool:
         """Whether the coordinates are x, y and y'."""
         x, y, *others = map(directions.context.field.element, directions.coordinates)
-        return len(others) == 1 and (x, y) == directions.point and directions.direction.get(directions.coordinates[1]) == others[0]
+        return (
+            len(others) == 1
+            and (x, y) == directions.point
+            and directions.direction.get(directions.coordinates[1]) == others[0]
+        )
 
     def _linearized(self, index: int) -> Iterator[Attempt | None]:
         if self._is_plain(directions := self._branch(index)):
@@ -161,10 +166,16 @@ class Integration:
 
     def _as_orbits(self, index: int) -> Iterator[Attempt | None]:
         for chains, _ in self.chains()[:1]:
-            if chains.algebra.dimension == 3 and self._is_plain(directions := self._branch(index, chains.algebra.generators)):
+            if chains.algebra.dimension == 3 and self._is_plain(
+                directions := self._branch(index, chains.algebra.generators)
+            ):
                 pairs = (replace(directions, fields=pair) for pair in combinations(directions.fields, 2))
                 curves = as_orbits(directions)
-                yield None if curves is None else Attempt(curves, [express(numerator(d.determinant())) for d in islice(pairs, 1)])
+                yield (
+                    None
+                    if curves is None
+                    else Attempt(curves, [express(numerator(d.determinant())) for d in islice(pairs, 1)])
+                )
 
     def _first_order(self, index: int, method: planar.Method, rationally: bool) -> Iterator[Attempt | None]:
         plain = replace(self._branch(index, self.given), rationally=rationally)
@@ -179,7 +190,10 @@ class Integration:
         """All first integrals have the same level curves, so the first method that succeeds is as good as any."""
         for method in planar.METHODS:
             # Sines are easier to integrate in tangents, and easier to read as they are.
-            ways = [(partial(self._first_order, index, method, True), _SECONDS), (partial(self._first_order, index, method, False), _SECONDS / 4)]
+            ways = [
+                (partial(self._first_order, index, method, True), _SECONDS),
+                (partial(self._first_order, index, method, False), _SECONDS / 4),
+            ]
             if found := [attempt for way, seconds in ways for attempt in islice(self._successes([way], seconds), 1)]:
                 return min(found, key=self._score)
         return None
@@ -197,14 +211,17 @@ class Integration:
             yield partial(self._linearized, index)
         # The search for symmetries has an allowance of its own, so it runs here and not within an attempt.
         for number, (_, elements) in enumerate(self.chains()):
-            yield from (partial(self._along, index, number, way) for way in (True, False) if len(elements) == self.order)
+            yield from (
+                partial(self._along, index, number, way) for way in (True, False) if len(elements) == self.order
+            )
             if self.order == 2 and not number:
                 yield partial(self._as_orbits, index)
         if self.order == 2 and self.given:
             yield partial(self._linearized, index)
 
     def by_branches(self) -> Attempt | None:
-        indices = range(len(attempted(partial(branches_of, self.system), _SECONDS) or ()))
+        branches = attempted(partial(branches_of, self.system), _SECONDS)
+        indices = range(len(branches or ()))
         is_planar = self.order == len(self.system.dependent) == 1
         found = [self._of_first_order(index) if is_planar else self._best(self._methods(index)) for index in indices]
         if not found or None in found:
@@ -292,9 +309,9 @@ def special_curves(system: System, attempt: Attempt, is_final: bool) -> list[Cur
     candidates = _common_equations(system, None)
     if candidates is None:
         space = jet_space(system, field=context.field)
-        equation = space.scalar(system.equations[0].lhs - system.equations[0].rhs)
-        lead = context.field.diff(equation, space.index(space.jets_in(equation)[-1]))
-        candidates = [*map(express, [lead, *context.singular_factors([equation])])]
+        side = space.scalar(system.equations[0].lhs - system.equations[0].rhs)
+        lead = context.field.diff(side, space.index(space.jets_in(side)[-1]))
+        candidates = [*map(express, [lead, *context.singular_factors([side])])]
     for suspect in _factors(system, attempt.suspects):
         common = _common_equations(system, suspect)
         candidates += [suspect] if common is None else common
@@ -303,7 +320,9 @@ def special_curves(system: System, attempt: Attempt, is_final: bool) -> list[Cur
     for equation in sorted(equations, key=orders_of, reverse=True):
         (lower,) = orders_of(equation)
         if lower < order and not _is_covered(equation, lower, [*attempt.curves, *found]):
-            found += [c for curve in curves_of(equation, is_final=is_final) for c in _with_fitted_constant(system, curve)]
+            found += [
+                c for curve in curves_of(equation, is_final=is_final) for c in _with_fitted_constant(system, curve)
+            ]
     return found
 
 

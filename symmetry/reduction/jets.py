@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import sympy
 
-from diffalg.field import numerator, express, ONE, ZERO, Scalar, size, substitute
-from diffalg.field.matrices import rank, rational_content, scaled
+from diffalg.field import ONE, Scalar, express, numerator, size
+from diffalg.field.matrices import rank
 from diffalg.field.subspaces import Vector, combined
 from diffalg.integration.ordinary.curves import Context
 from diffalg.integration.ordinary.directions import Directions

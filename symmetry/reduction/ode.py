@@ -8,27 +8,22 @@ from typing import Any
 
 import sympy
 
-from diffalg.errors import InputError
 from diffalg.field import Assumptions, express
+from diffalg.integration import solve
 from diffalg.integration.ordinary.curves import Context, Curve, attempted
 from diffalg.integration.ordinary.verification import verified
 from diffalg.involution import as_condition
 from diffalg.limits import Budget, Progress, stage
 from diffalg.notation import System, as_system
-from symmetry.algebra.realisation import read_fields
-from symmetry.fields import VectorField
-from symmetry.point import residuals
-from symmetry.reduction.integration import curves_of
-from symmetry.reduction.jets import orders_of
-from symmetry.reduction.ode_solution import OdeSolution, from_curve, from_solution
-from symmetry.reduction.systems import curves_of_system
-from symmetry.algebra import LieAlgebra
-from symmetry.fields import coordinates_of
-from symmetry.point import point_symmetries
-from symmetry.reduction.jets import Chains
-from diffalg.integration import solve
 from diffalg.splitting import complete
+from symmetry.algebra import LieAlgebra
+from symmetry.fields import VectorField, coordinates_of
+from symmetry.point import point_symmetries
+from symmetry.reduction.integration import curves_of
+from symmetry.reduction.jets import Chains, orders_of
+from symmetry.reduction.ode_solution import OdeSolution, from_curve, from_solution
 from symmetry.reduction.order import ode_symmetries, reduction
+from symmetry.reduction.systems import curves_of_system
 
 __all__ = ["solve_ode"]
 

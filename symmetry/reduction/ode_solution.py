@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import sympy
@@ -15,14 +15,14 @@ from diffalg.integration import Solution
 from diffalg.integration.ordinary.curves import PARAMETER, SLOT, Context, Curve, Defined
 from diffalg.integration.ordinary.forms import EXPLICIT, IMPLICIT, PARAMETRIC, form_of
 from diffalg.jets import replace_symbols
-from diffalg.notation import System, fresh_name, fresh_names, latex, latex_lines, text
+from diffalg.notation import System, fresh_name, fresh_names, text
 from diffalg.notation.calculus import differentiate
 from symmetry.fields import coordinates_of
 from symmetry.reduction.jets import orders_of
 
 
 class _Names:
-    """Writes a curve's constants and functions in names that the system leaves free, and its quadratures as integrals."""
+    """Gives a curve's constants and functions names that the system leaves free, and writes its integrals."""
 
     def __init__(self, system: System, curve: Curve) -> None:
         used = system.roles.names()
@@ -43,7 +43,9 @@ class _Names:
             return expr.func(*arguments, evaluate=False) if expr.is_Relational else expr.func(*arguments)
         name, arguments, orders = call
         if name not in self.definitions or name in self.functions:
-            return applied_expr(self.functions.get(name, name), [self.written(a, variables, depth) for a in arguments], orders)
+            return applied_expr(
+                self.functions.get(name, name), [self.written(a, variables, depth) for a in arguments], orders
+            )
         (limit,), rate = arguments, self.definitions[name].derivative
         moving = [x for x in variables if limit.has(x)]
         if len(moving) == 1 and not limit.has(AppliedUndef):
@@ -57,13 +59,17 @@ class _Names:
 
     def constraint(self, f: Defined, variable: sympy.Symbol) -> sympy.Eq:
         sides = (f.call(f.order), f.derivative) if f.relation is None else (_cleared(f.relation), sympy.S.Zero)
-        return sympy.Eq(*(self.written(replace_symbols(c, {SLOT: variable}), [variable]) for c in sides), evaluate=False)
+        return sympy.Eq(
+            *(self.written(replace_symbols(c, {SLOT: variable}), [variable]) for c in sides), evaluate=False
+        )
 
 
 def _cleared(relation: sympy.Expr) -> sympy.Expr:
     """Without its denominator, unless that would spoil a first integral's form or bring in i."""
     cleared = express(numerator(Converter(Field())(relation)))
-    return min(cleared, sympy.expand_mul(relation, deep=False), relation, key=lambda e: (e.has(sympy.I), sympy.count_ops(e)))
+    return min(
+        cleared, sympy.expand_mul(relation, deep=False), relation, key=lambda e: (e.has(sympy.I), sympy.count_ops(e))
+    )
 
 
 def _with_angles(expr: sympy.Expr) -> sympy.Expr:
@@ -85,7 +91,9 @@ def _by_constants(value: sympy.Expr, constants: Sequence[sympy.Symbol]) -> sympy
         if (slope := field.diff(rest, field.symbol(constant))) and not field.symbols_of(slope) & held:
             terms.append(constant * express(slope))
             rest = rest - slope * context.scalar(constant)
-    return sympy.Add(*terms, express(rest)) if terms and not (field.symbols_of(rest) & held and field.kernels) else value
+    return (
+        sympy.Add(*terms, express(rest)) if terms and not (field.symbols_of(rest) & held and field.kernels) else value
+    )
 
 
 class _Statement(NamedTuple):
@@ -138,7 +146,11 @@ class OdeSolution(Solution):
 
     def _shown(self, printer: Any) -> tuple[list[str], list[str], list[str]]:
         names = [f.name for f in self._functions if f.args == (self._system.independent[0],)]
-        return [printer(e) for e in self._statement.equations], [printer(c, names) for c in self._statement.where], [printer(c) for c in self._statement.conditions]
+        return (
+            [printer(e) for e in self._statement.equations],
+            [printer(c, names) for c in self._statement.where],
+            [printer(c) for c in self._statement.conditions],
+        )
 
     def to_json(self) -> dict[str, Any]:
         shown = {"form": self.form, "equations": [text(e) for e in self._statement.equations]}
@@ -190,8 +202,14 @@ def from_curve(system: System, curve: Curve, order: int, generic: Sequence[sympy
     elif form == IMPLICIT and values == functions[-1:] and not unknown[-1].freedom:
         relation = replace_symbols(_cleared(unknown[-1].relation), {unknown[-1].call(): plain[0], SLOT: x})
         equation = sympy.Eq(_with_angles(names.written(relation, [x, *plain])), 0, evaluate=False)
-        statement = _Statement(form, [equation], where[:-1], [replace_symbols(c, {values[0]: plain[0]}) for c in conditions])
+        statement = _Statement(
+            form, [equation], where[:-1], [replace_symbols(c, {values[0]: plain[0]}) for c in conditions]
+        )
     else:
-        statement = _Statement(form, [sympy.Eq(u, c, evaluate=False) for u, c in zip(system.dependent, values)], where, conditions)
-    solution = Solution(system, dict(zip(system.dependent, values)), list(names.constants.values()), functions, constraints, conditions)
+        statement = _Statement(
+            form, [sympy.Eq(u, c, evaluate=False) for u, c in zip(system.dependent, values)], where, conditions
+        )
+    solution = Solution(
+        system, dict(zip(system.dependent, values)), list(names.constants.values()), functions, constraints, conditions
+    )
     return OdeSolution(solution, statement, curve.freedom >= order, not curve.unsolved)

@@ -101,7 +101,9 @@ class OdeReduction(Printable):
         """Another symmetry of the original as one of the reduced equations, which needs it to normalise those used."""
         (symmetry,) = ode_symmetries(self.original, [field])
         if (found := projected(self._steps, symmetry)) is None:
-            raise InputError(f"{symmetry} is lost in the reduction, since it does not normalise the fields that were used")
+            raise InputError(
+                f"{symmetry} is lost in the reduction, since it does not normalise the fields that were used"
+            )
         return found
 
     def _lines(self, printer: Any, of_field: Any, words: Any) -> list[str]:
@@ -109,7 +111,12 @@ class OdeReduction(Printable):
         for step, field, s, quadrature in zip(self._steps, self._fields, self._times, self.quadratures):
             bare = [s.name, *(u.name for u in step.system.dependent)]
             values = [*step.variables.items(), (s, step.time)]
-            lines.append(words("By ") + of_field(field) + words(", with ") + ", ".join(f"{printer(a)} = {printer(b)}" for a, b in values))
+            lines.append(
+                words("By ")
+                + of_field(field)
+                + words(", with ")
+                + ", ".join(f"{printer(a)} = {printer(b)}" for a, b in values)
+            )
             lines += [words("  ") + printer(e, bare) for e in step.system.equations]
             lines.append(words("  and the quadrature ") + printer(quadrature, bare))
         signs = ", ".join(map(printer, self.assumptions))
@@ -122,7 +129,9 @@ class OdeReduction(Printable):
         def words(line: str) -> str:
             return rf"\text{{{latex_text(line)}}}"
 
-        return latex_lines([words(f"Read as: {self.original.describe()}"), *self._lines(latex, VectorField.latex, words)])
+        return latex_lines(
+            [words(f"Read as: {self.original.describe()}"), *self._lines(latex, VectorField.latex, words)]
+        )
 
     def to_json(self) -> dict[str, Any]:
         """Plain data, with expressions as text that the reader takes back."""

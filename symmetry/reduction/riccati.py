@@ -6,7 +6,7 @@ that element written as exp(a*E)*exp(b*H)*exp(w*F), w obeys a Riccati equation (
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import product
 
 import sympy
@@ -21,7 +21,7 @@ from diffalg.integration.ordinary.curves import Context, Curve, next_constant
 from diffalg.integration.ordinary.directions import Directions
 from diffalg.notation import System, fresh_name
 from symmetry.algebra.structure import Structure, Subspace
-from symmetry.fields import VectorField, coordinates_of
+from symmetry.fields import coordinates_of
 from symmetry.reduction.jets import Chains, branches_of
 
 _TIME = sympy.Symbol("#t")

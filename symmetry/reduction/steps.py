@@ -3,16 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 
 import sympy
 from flint import fmpq
 
 from diffalg.errors import InputError, UnsupportedError
-from diffalg.field import ONE, ZERO, Converter, Element, Field, Scalar, denominator, express, numerator, size, substitute
+from diffalg.field import (
+    ONE,
+    ZERO,
+    Converter,
+    Element,
+    Field,
+    Scalar,
+    denominator,
+    express,
+    numerator,
+    size,
+    substitute,
+)
 from diffalg.field.elementary import product
 from diffalg.field.inversion import kernels_around
-from diffalg.field.matrices import content, rational_content
+from diffalg.field.matrices import rational_content
 from diffalg.integration.ansatz import moving_factors
 from diffalg.integration.invariants import canonical_coordinates, derive
 from diffalg.integration.isolation import solve_for, vanishes_for_some_signs
@@ -32,7 +44,14 @@ class Step:
     `time` is the coordinate that the field translates, and `rate` its derivative in the new variables.
     """
 
-    def __init__(self, system: System, symmetry: VectorField, names: Sequence[str] = (), taken: Sequence[str] = (), suffix: str = "") -> None:
+    def __init__(
+        self,
+        system: System,
+        symmetry: VectorField,
+        names: Sequence[str] = (),
+        taken: Sequence[str] = (),
+        suffix: str = "",
+    ) -> None:
         self.original, self.symmetry = system, symmetry
         self.field = field = Field()
         self.old = old = jet_space(system, field=field)
@@ -58,9 +77,13 @@ class Step:
         *_, self._v, self._q = self.new.derivatives.unknowns
         self._renaming = {slots[k]: field.element(field.symbol(s)) for k, s in zip(self._order, self.symbols)}
         names_here = {**self._renaming, chart.pivot_symbol: self.new.element(self._q)}
-        images = {z: substitute(field, chart.inverse_by_pivot.get(z, field.element(z)), names_here) for z in self._points}
+        images = {
+            z: substitute(field, chart.inverse_by_pivot.get(z, field.element(z)), names_here) for z in self._points
+        }
         self._change = ChangeOfVariables(old, self.new, images)
-        self._pivot_rates = solve_for(field, self._change(self._values[-1]) - self.new.element(self._v), self._pivot(1))[:1]
+        self._pivot_rates = solve_for(
+            field, self._change(self._values[-1]) - self.new.element(self._v), self._pivot(1)
+        )[:1]
         self.time = express(chart.time)
         self.variables = {s: express(c) for s, c in zip(self.symbols, self._values)}
         self.system, self.rate = self._reduced(slope)
@@ -105,7 +128,9 @@ class Step:
         used = {*taken, *names}
         usual = [fresh_name(f"r{suffix}", used), *fresh_names("w", len(own) - 2, used), fresh_name(f"v{suffix}", used)]
         if len(own) > 2:
-            usual = [value.name if value.is_Symbol and "_" not in value.name else name for name, value in zip(usual, own)]
+            usual = [
+                value.name if value.is_Symbol and "_" not in value.name else name for name, value in zip(usual, own)
+            ]
         return [sympy.Symbol(name) for name in [*names, *usual[len(names) :]]]
 
     def _pivot(self, order: int) -> int:
@@ -114,7 +139,10 @@ class Step:
     def _moved(self, c: Scalar) -> Scalar:
         """In the new variables and the pivot, without the pivot's derivatives."""
         field, rates, c = self.field, self._pivot_rates, self._change(c)
-        order = max((Derivatives.order(key) for key in self.new.jets_in(c) if self.new.derivatives.unknown(key) == self._q), default=0)
+        order = max(
+            (Derivatives.order(key) for key in self.new.jets_in(c) if self.new.derivatives.unknown(key) == self._q),
+            default=0,
+        )
         while len(rates) < order:
             rates.append(substitute(field, self.new.total_scalar(rates[-1], 0), {self._pivot(1): rates[0]}))
         return substitute(field, c, {self._pivot(k + 1): rate for k, rate in enumerate(rates[:order])})
@@ -123,7 +151,7 @@ class Step:
         """An invariant may mention the pivot in a way that cancels. Any regular value of it will do."""
         q = self._pivot(0)
         for value in (ONE, ZERO, fmpq(2), fmpq(1, 3)) if self.field.symbols_of(c) >> q & 1 else ():
-            if found := attempted(lambda value=value: substitute(self.field, c, {q: value})):  # type: ignore[misc]
+            if found := attempted(partial(substitute, self.field, c, {q: value})):
                 return found
         return c
 
@@ -132,10 +160,14 @@ class Step:
         moved, rate = [self._moved(c) for c in self._equations], self._on_section(self._moved(slope))
         tops = [new.index(key) for key in self._tops(new, moved) if new.derivatives.unknown(key) != self._q]
         values = isolated(field, moved, tops) if len(moved) > 1 or self._is_linear(moved[0], tops[0]) else None
+        sides: list[tuple[Scalar, Scalar]]
         if values is None:
             sides = [(self._without_units(self._on_section(self._without_units(c))), ZERO) for c in moved]
         else:
-            sides = [(field.element(z), self._on_section(values[z])) for z in sorted(tops, key=new.keys.__getitem__, reverse=True)]
+            sides = [
+                (field.element(z), self._on_section(values[z]))
+                for z in sorted(tops, key=new.keys.__getitem__, reverse=True)
+            ]
         if any(field.symbols_of(b, a) >> self._pivot(0) & 1 or not self._holds(a - b) for a, b in sides):
             raise UnsupportedError(f"the reduction by {self.symmetry} could not be verified")
         unknowns = new.dependent[:-1]
@@ -182,7 +214,7 @@ class Step:
         return None if self.field.diff(moved, self._pivot(0)) else express(self._on_section(moved))
 
     def characteristic(self) -> sympy.Expr:
-        """It vanishes on the solutions that the reduction misses, along which the new independent variable is constant."""
+        """It vanishes on the solutions that the reduction misses: there the new independent variable is constant."""
         return express(self.old.total_scalar(self._values[0], 0))
 
     def lifted(self, curve: Curve) -> list[Curve]:
@@ -191,8 +223,14 @@ class Step:
         context = Context(found.functions)
         scalars = [context.scalar(expr) for expr in (found.x, *found.values)]
         # The quadrature may fail at a value of a constant, which then needs its own.
-        special = ((c, value) for c in curve.constants for value in context.special_values(scalars, c, found.constants[-1:]))
-        members = (attempted(lambda c=c, value=value: self._lifted(curve.with_constants({c: express(value)}))) for c, value in special)  # type: ignore[misc]
+        special = (
+            (c, value) for c in curve.constants for value in context.special_values(scalars, c, found.constants[-1:])
+        )
+
+        def member(c: sympy.Symbol, value: Scalar) -> Curve:
+            return self._lifted(curve.with_constants({c: express(value)}))
+
+        members = (attempted(partial(member, *choice)) for choice in special)
         return [found, *filter(None, members)]
 
     def _lifted(self, curve: Curve) -> Curve:
@@ -213,8 +251,16 @@ class Step:
             slots[pivot] = context.solution_of(clock_here - time, t, [q])
         values = [Converter(field, slots)(express(inverse.get(z, self.field.element(z)))) for z in self._points]
         relation = None
-        if len(names) == 2 and len(roots := solve_for(field, point[self.symbols[0]] - context.scalar(self.variables[self.symbols[0]]), t)) == 1:
-            relation = attempted(lambda: context.scalar(context.named_expr(self.time)) - substitute(field, time, {t: roots[0]}))
+        if (
+            len(names) == 2
+            and len(
+                roots := solve_for(field, point[self.symbols[0]] - context.scalar(self.variables[self.symbols[0]]), t)
+            )
+            == 1
+        ):
+            relation = attempted(
+                lambda: context.scalar(context.named_expr(self.time)) - substitute(field, time, {t: roots[0]})
+            )
         return context.curve(values, t, (*curve.constants, constant), relation)
 
 
@@ -234,7 +280,15 @@ def projected(steps: Sequence[Step], symmetry: VectorField) -> VectorField | Non
         components[symbol] = value
     found = VectorField._of(components.items())
     last = steps[-1].system
-    return None if any(last.with_functions(c).has(sympy.Derivative(u, *u.args)) for c in components.values() for u in last.dependent) else found
+    return (
+        None
+        if any(
+            last.with_functions(c).has(sympy.Derivative(u, *u.args))
+            for c in components.values()
+            for u in last.dependent
+        )
+        else found
+    )
 
 
 def successive(system: System, fields: Sequence[VectorField], names: Sequence[str] = ()) -> list[Step]:
@@ -246,5 +300,7 @@ def successive(system: System, fields: Sequence[VectorField], names: Sequence[st
             raise InputError(f"{symmetry} does not act on the invariants of the fields before it")
         taken = [name for step in steps for name in step.original.roles.names()] + list(names) * (k < len(fields))
         suffix = str(k) * (len(fields) > 1)
-        steps.append(Step(steps[-1].system if steps else system, current, names if k == len(fields) else (), taken, suffix))
+        steps.append(
+            Step(steps[-1].system if steps else system, current, names if k == len(fields) else (), taken, suffix)
+        )
     return steps

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
 import sympy
 
 from diffalg.errors import InputError
-from diffalg.integration.ordinary.curves import PARAMETER, Context, Curve, attempted
-from diffalg.integration.ordinary.forms import distinct, presentable, weight
+from diffalg.integration.ordinary.curves import PARAMETER, Curve, attempted
+from diffalg.integration.ordinary.forms import distinct, presentable
 from diffalg.integration.ordinary.verification import along, verified
 from diffalg.jets import Ranking, replace_symbols
 from diffalg.notation import System, fresh_names
@@ -99,8 +99,8 @@ def curves_of_system(system: System, fields: Sequence[VectorField], order: int) 
         return None if attempt is None else attempt.curves
 
     unknowns = system.dependent
-    methods = [partial(_by_elimination, system, way) for way in (unknowns, unknowns[::-1])]
-    found = []
+    methods: list[Callable[[], list[Curve] | None]] = [partial(_by_elimination, system, way) for way in (unknowns, unknowns[::-1])]
+    found: list[tuple[int, list[Curve]]] = []
     for method in [by_chain, *methods] if fields else [*methods, by_chain]:
         curves = attempted(method, _SECONDS)
         if curves and (general := [curve for curve in curves if curve.freedom >= order]):

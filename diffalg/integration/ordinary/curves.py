@@ -16,16 +16,16 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from diffalg.errors import InputError, LimitError, TimeLimitError, UnsupportedError
-from diffalg.limits import allowance, checkpoint
 from diffalg.field import Converter, Field, Scalar, bits, denominator, express, mask_of, substitute, support_of
 from diffalg.field.functions import Primitive, applied, applied_expr, as_applied
-from diffalg.field.matrices import rational_content
 from diffalg.field.generators import Logarithm, Radical
+from diffalg.field.matrices import rational_content
 from diffalg.integration.ansatz import moving_factors
 from diffalg.integration.isolation import solve_for
 from diffalg.integration.quadrature import antiderivative
 from diffalg.integration.solution import Solution
 from diffalg.jets import replace_symbols
+from diffalg.limits import allowance, checkpoint
 from diffalg.notation.assignments import with_values
 
 T = TypeVar("T")
@@ -181,7 +181,11 @@ class Context:
             return replace_symbols(express(c), {field.generators[x].expr: SLOT, **calls})
 
         if len(jets) == 1:
-            equation = equation / (field.poly(equation).leading_coefficient() / abs(field.poly(equation).leading_coefficient()) * rational_content([equation]))
+            equation = equation / (
+                field.poly(equation).leading_coefficient()
+                / abs(field.poly(equation).leading_coefficient())
+                * rational_content([equation])
+            )
         lead = field.diff(equation, jets[-1])
         if len(jets) > 1 and not field.diff(lead, jets[-1]):
             return self._define(Defined(name, len(jets) - 1, written(field.element(jets[-1]) - equation / lead)), x)
@@ -233,7 +237,9 @@ class Context:
         field.note(found, (p for c in divisors for p, _ in moving_factors(field, c, ~field.numbers)))
         return found
 
-    def special_values(self, scalars: Iterable[Scalar], constant: sympy.Symbol, later: Iterable[sympy.Symbol]) -> list[Scalar]:
+    def special_values(
+        self, scalars: Iterable[Scalar], constant: sympy.Symbol, later: Iterable[sympy.Symbol]
+    ) -> list[Scalar]:
         """The values of a constant at which the scalars are undefined, whatever the `later` constants are."""
         field, index = self.field, self.field.symbol(constant)
         barred = field.variables | mask_of(field.symbol(c) for c in later)
@@ -268,7 +274,11 @@ def adopted(context: Context, solution: Solution) -> tuple[list[sympy.Expr], tup
             return [], None
         constraints.remove(constraint)
         f = pending.pop((names_in([constraint]) & set(pending)).pop())
-        calls = {node: call[2] for node in constraint.atoms(AppliedUndef, sympy.Derivative) if (call := as_applied(node)) and call[0] == f.name}
+        calls = {
+            node: call[2]
+            for node in constraint.atoms(AppliedUndef, sympy.Derivative)
+            if (call := as_applied(node)) and call[0] == f.name
+        }
         if len(f.args) != 1:
             return [], None
         jets = [sympy.Symbol(f"#j{k}") for k in range(max(orders[0] for orders in calls.values()) + 1)]

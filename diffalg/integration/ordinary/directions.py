@@ -7,7 +7,7 @@ potential is a first integral, and on each level set the same holds with one fie
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import chain
 from math import gcd
@@ -15,9 +15,23 @@ from math import gcd
 import sympy
 
 from diffalg.errors import InputError
-from diffalg.field import Assumptions, denominator, numerator, ONE, ZERO, Scalar, bits, elementary, mask_of, size, substitute, support_of, total
-from diffalg.field.generators import Exponential, Radical
+from diffalg.field import (
+    ONE,
+    ZERO,
+    Assumptions,
+    Scalar,
+    bits,
+    denominator,
+    elementary,
+    mask_of,
+    numerator,
+    size,
+    substitute,
+    support_of,
+    total,
+)
 from diffalg.field.constants import imaginary_unit
+from diffalg.field.generators import Exponential, Radical
 from diffalg.field.matrices import by_monomials, relations
 from diffalg.field.subspaces import Vector, combined, echelon_of
 from diffalg.integration.ansatz import moving_factors
@@ -100,7 +114,13 @@ class Directions:
             if len(roots) == 1 and not new_kernels(field, roots[0], ~field.algebraic | support_of(function)):
                 coordinates = tuple(s for z in self.coordinates for s in ((z, new) if z == old else (z,)))
                 direction, *fields = map(extended, (self.direction, *self.fields))
-                wide = replace(self, coordinates=coordinates, direction=direction, fields=tuple(fields), origins=(*self.origins, (new, function)))
+                wide = replace(
+                    self,
+                    coordinates=coordinates,
+                    direction=direction,
+                    fields=tuple(fields),
+                    origins=(*self.origins, (new, function)),
+                )
                 return wide.restricted(old, roots[0])
         return None
 
@@ -115,7 +135,14 @@ class Directions:
         field, (scalars, mask) = self.context.field, self._kernels()
         for g in field.of_kind(Exponential, mask):
             if g.imaginary:
-                step = gcd(*(k for c in scalars for part in (numerator(c), denominator(c)) for k in field.in_powers_of(part, g.index)))
+                step = gcd(
+                    *(
+                        k
+                        for c in scalars
+                        for part in (numerator(c), denominator(c))
+                        for k in field.in_powers_of(part, g.index)
+                    )
+                )
                 turn = field.element(g.index) ** step
                 yield imaginary_unit(field) * (1 - turn) / (1 + turn)
         yield from (field.element(g.index) for g in field.of_kind(Radical, mask))
@@ -163,7 +190,11 @@ class Directions:
                 return []
             a, b = b, a
         function = self.context.solution_of(equation, a, [b])
-        return [replace(self, fields=(), direction={}).restricted(b, function).curve(attempted(lambda: self._as_relation(equation)))]
+        return [
+            replace(self, fields=(), direction={})
+            .restricted(b, function)
+            .curve(attempted(lambda: self._as_relation(equation)))
+        ]
 
     def determinant(self) -> Scalar:
         """It vanishes where the fields and the direction fail to fill the tangent space."""
@@ -191,7 +222,9 @@ class Directions:
         integral = joined_logarithms(field, integral, highest) or integral
         moving = field.dependents(mask_of(self.coordinates))
         top, bottom = (by_monomials(part(integral), moving) for part in (numerator, denominator))
-        return integral * min(bottom.values(), key=size) / min((c for m, c in top.items() if m or len(top) == 1), key=size)
+        return (
+            integral * min(bottom.values(), key=size) / min((c for m, c in top.items() if m or len(top) == 1), key=size)
+        )
 
 
 def by_quadratures(directions: Directions) -> list[Curve] | None:
@@ -237,7 +270,15 @@ def as_orbits(directions: Directions) -> list[Curve] | None:
         return None
     rate = generic[y] / generic[x]
     bend = field.diff(rate, x) + rate * field.diff(rate, y)
-    residual = field.norm(bend - substitute(field, directions.direction.get(slope, ZERO), {slope: rate}), 1 << slope | field.dependents(mask_of(map(field.symbol, constants))))
+    residual = field.norm(
+        bend - substitute(field, directions.direction.get(slope, ZERO), {slope: rate}),
+        1 << slope | field.dependents(mask_of(map(field.symbol, constants))),
+    )
     plane = Directions(context, (x, y), {}, (), directions.point, constants, rationally=False)
     pieces = moving_factors(field, residual, field.dependents(1 << y))
-    return [curve for p, _ in pieces if field.symbols_of(p) & mask_of(map(field.symbol, constants)) for curve in plane.level_curves(p)]
+    return [
+        curve
+        for p, _ in pieces
+        if field.symbols_of(p) & mask_of(map(field.symbol, constants))
+        for curve in plane.level_curves(p)
+    ]

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
 from dataclasses import replace
+from itertools import combinations
 
 import sympy
 
-from diffalg.errors import InputError, LimitError, TimeLimitError, UnsupportedError
-from diffalg.field import Scalar, denominator, mask_of, size, express, numerator, substitute
+from diffalg.field import Scalar, denominator, express, mask_of, numerator, size, substitute
 from diffalg.field.inversion import kernels_around
 from diffalg.field.matrices import by_monomials
 from diffalg.field.polynomials import position
@@ -17,7 +16,6 @@ from diffalg.integration.ansatz import moving_factors
 from diffalg.integration.isolation import solve_for
 from diffalg.integration.ordinary.curves import PARAMETER, Context, Curve, attempted
 from diffalg.integration.ordinary.verification import has_branches, verified
-from diffalg.limits import checkpoint
 from diffalg.notation import System
 
 EXPLICIT, IMPLICIT, PARAMETRIC = range(3)
@@ -53,7 +51,9 @@ def presentable(system: System, curve: Curve) -> list[Curve]:
     def search() -> None:
         for alternatives in _better_forms(system, curve):
             # Four nested radicals say less than the relation that they solve.
-            if len(alternatives) <= 2 and (curves := distinct([c for other in alternatives if (c := _tidied(system, other))])):
+            if len(alternatives) <= 2 and (
+                curves := distinct([c for other in alternatives if (c := _tidied(system, other))])
+            ):
                 found.append(curves)
                 if form_of(curves[0]) == EXPLICIT:
                     return
@@ -207,7 +207,9 @@ def _is_same(a: Curve, b: Curve) -> bool:
 
     def agree(flipped: Sequence[sympy.Symbol]) -> bool:
         context, values = Context(), {c: -c for c in flipped}
-        return all(context.scalar(p.xreplace(values)) == context.scalar(q) for p, q in zip(a.expressions, b.expressions))
+        return all(
+            context.scalar(p.xreplace(values)) == context.scalar(q) for p, q in zip(a.expressions, b.expressions)
+        )
 
     subsets = (subset for k in range(len(a.constants) + 1) for subset in combinations(a.constants, k))
     return bool(attempted(lambda: any(map(agree, subsets)), _SECONDS))

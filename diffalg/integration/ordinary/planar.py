@@ -64,7 +64,9 @@ class Plane:
 
     def _combinations(self, terms: Sequence[Scalar], images: Sequence[Scalar]) -> Iterator[Scalar]:
         checkpoint()
-        rows = coordinates([{0: image} if image else {} for image in images], self.field.dependents(1 << self.x | 1 << self.y))
+        rows = coordinates(
+            [{0: image} if image else {} for image in images], self.field.dependents(1 << self.x | 1 << self.y)
+        )
         return filter(None, (combination(relation, terms) for relation in relations(rows)))
 
     def polynomials(self, degree: int) -> Iterator[Scalar]:

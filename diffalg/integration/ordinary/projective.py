@@ -14,7 +14,7 @@ from diffalg.field import ONE, ZERO, Field, Scalar, denominator, size, total
 from diffalg.field.inversion import kernels_around
 from diffalg.field.matrices import common_denominator
 from diffalg.integration.interface import linear_solution
-from diffalg.integration.ordinary.curves import Context, Curve, adopted
+from diffalg.integration.ordinary.curves import Curve, adopted
 from diffalg.integration.ordinary.directions import Directions
 from diffalg.involution import LinearSystem
 from diffalg.jets import NONE, JetSpace

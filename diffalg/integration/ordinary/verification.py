@@ -8,7 +8,7 @@ from itertools import combinations
 
 import sympy
 
-from diffalg.errors import InputError, LimitError, TimeLimitError, UnsupportedError
+from diffalg.errors import InputError, UnsupportedError
 from diffalg.field import Converter, Element, Scalar, denominator, express, numerator, support_of
 from diffalg.field.functions import Applied
 from diffalg.field.generators import Algebraic, Logarithm, Radical
@@ -91,8 +91,15 @@ def has_branches(system: System) -> bool:
 def _in_tangents(curve: Curve) -> Curve:
     """The same curve with tan(angle/2) as its parameter, if a radical or an inverse function holds a sine of it."""
     inverse = (sympy.atan, sympy.asin, sympy.log)
-    outer = (e for expr in (curve.x, *curve.values) for e in expr.atoms(sympy.Pow, *inverse) if not (e.is_Pow and e.exp.is_Integer))
-    angles = {f.args[0] / PARAMETER for e in outer for f in e.atoms(sympy.sin, sympy.cos, sympy.tan) if f.has(PARAMETER)}
+    outer = (
+        e
+        for expr in (curve.x, *curve.values)
+        for e in expr.atoms(sympy.Pow, *inverse)
+        if not (e.is_Pow and e.exp.is_Integer)
+    )
+    angles = {
+        f.args[0] / PARAMETER for e in outer for f in e.atoms(sympy.sin, sympy.cos, sympy.tan) if f.has(PARAMETER)
+    }
     rates = sorted((rate for rate in angles if not rate.has(PARAMETER)), key=sympy.default_sort_key)
     if not rates:
         return curve
@@ -115,7 +122,9 @@ def verified(system: System, curve: Curve) -> Curve | None:
             chosen = [-b if b in flipped else b for b in signs]
             if _Trial(system, tried, chosen).holds() if flipped else holds:
                 others = ([-c if c == b else c for c in chosen] for b in chosen)
-                return [b for b, rest in zip(chosen, others) if tried is curve and not _Trial(system, curve, rest).holds()]
+                return [
+                    b for b, rest in zip(chosen, others) if tried is curve and not _Trial(system, curve, rest).holds()
+                ]
         return None
 
     needed = attempted(signs_needed, _SECONDS)
