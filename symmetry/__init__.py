@@ -58,6 +58,7 @@ from symmetry.quasipolynomial import (
     lotka_volterra_form,
     qp_symmetries,
 )
+from symmetry.reduction import OdeReduction, OdeSolution, reduce_ode_system, reduce_order, solve_ode
 from symmetry.results import Family, Symmetries
 from symmetry.verification import Finding, Report, verify
 
@@ -84,6 +85,8 @@ __all__ = [
     "NonclassicalFamily",
     "NonclassicalSymmetries",
     "Normalisation",
+    "OdeReduction",
+    "OdeSolution",
     "PotentialAlgebra",
     "PotentialSymmetries",
     "PotentialSystem",
@@ -114,5 +117,8 @@ __all__ = [
     "potential_symmetries",
     "potential_systems",
     "qp_symmetries",
+    "reduce_ode_system",
+    "reduce_order",
+    "solve_ode",
     "verify",
 ]

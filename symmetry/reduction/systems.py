@@ -99,7 +99,9 @@ def curves_of_system(system: System, fields: Sequence[VectorField], order: int) 
         return None if attempt is None else attempt.curves
 
     unknowns = system.dependent
-    methods: list[Callable[[], list[Curve] | None]] = [partial(_by_elimination, system, way) for way in (unknowns, unknowns[::-1])]
+    methods: list[Callable[[], list[Curve] | None]] = [
+        partial(_by_elimination, system, way) for way in (unknowns, unknowns[::-1])
+    ]
     found: list[tuple[int, list[Curve]]] = []
     for method in [by_chain, *methods] if fields else [*methods, by_chain]:
         curves = attempted(method, _SECONDS)
