@@ -38,7 +38,9 @@ class Reduction(Printable):
         if eliminate:
             self._system, values = fewer_unknowns(self._system, reducer.taken)
         self._variables = NameMap(reducer.definitions)
-        self._invariants = NameMap({sympy.Symbol(f.name): express(c) for f, c in zip(reducer.unknowns, reducer.similarity.unknowns)})
+        self._invariants = NameMap(
+            {sympy.Symbol(f.name): express(c) for f, c in zip(reducer.unknowns, reducer.similarity.unknowns)}
+        )
         self._is_explicit = reducer.is_explicit
         self._assumptions = tuple(reducer.assumptions)
         on_old = {sympy.Symbol(f.name): replace_symbols(c, self._variables) for f, c in values.items()}

@@ -14,7 +14,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from diffalg.errors import InconsistentError, InputError, UnsupportedError
-from diffalg.field import Scalar, denominator, express, mask_of, numerator, split, substitute
+from diffalg.field import Scalar, denominator, express, mask_of, numerator, split, substitute, support_of
 from diffalg.field.generators import Exponential
 from diffalg.field.matrices import by_monomials, content, coordinates, expanded, rank, rational_content
 from diffalg.field.subspaces import echelon_of
@@ -51,7 +51,9 @@ def _choice(given: Any, system: System, count: int, option: str) -> tuple[list[s
 class Reducer:
     """A system in similarity variables. The plain symbols of the new unknowns stand for their values."""
 
-    def __init__(self, system: System, fields: Sequence[VectorField], variables: Any = None, unknowns: Any = None) -> None:
+    def __init__(
+        self, system: System, fields: Sequence[VectorField], variables: Any = None, unknowns: Any = None
+    ) -> None:
         self.original, self.fields = system, list(fields)
         self.wide = on_all_variables(system)
         self.old = jet_space(self.wide)
@@ -77,7 +79,9 @@ class Reducer:
             return next((x.name for x in system.independent if c == field.element(field.symbol(x))), None)
 
         own = [kept(c) for c in similarity.variables]
-        if clash := [name for name, old in [*zip(names, own), *((f, None) for f in functions)] if name in taken and name != old]:
+        if clash := [
+            name for name, old in [*zip(names, own), *((f, None) for f in functions)] if name in taken and name != old
+        ]:
             raise InputError(f"the name {clash[0]} is in use: choose another")
         if len({*names, *functions}) < len(names) + len(functions):
             raise InputError("the new variables and unknowns need different names")
@@ -106,7 +110,9 @@ class Reducer:
         moving = field.dependents(self.new.inner)
         for p, k in moving_factors(field, c, moving):
             parts = [row[0] for row in split(field, {0: p}, self._along, self.orbits.assumptions)]
-            is_unit = p == field.element(top := p.support.bit_length() - 1) and isinstance(field.generators[top], Exponential)  # type: ignore[union-attr]
+            is_unit = p == field.element(top := support_of(p).bit_length() - 1) and isinstance(
+                field.generators[top], Exponential
+            )
             if self.new.jets_in(c / p**k) and (is_unit or not all(map(self.new.jets_in, parts))):
                 c = c / p**k
         common = content(list(by_monomials(c, moving).values()))
@@ -130,7 +136,9 @@ class Reducer:
             try:
                 moved = [self._change(old.scalar(e.lhs) - old.scalar(e.rhs)) for e in self.wide.equations]
             except InputError:
-                raise InconsistentError("the system is not defined on the invariant functions: it divides by zero") from None
+                raise InconsistentError(
+                    "the system is not defined on the invariant functions: it divides by zero"
+                ) from None
             whole = [self._primitive(c) for c in moved if c]
             parts = [part for c in whole for part in self._parts(c)]
         moving, echelon = field.dependents(self.new.inner), echelon_of([])
@@ -156,14 +164,20 @@ class Reducer:
         def written(c: Scalar) -> sympy.Expr:
             moving = self.field.dependents(self.new.inner)
             terms = (express(self.field.monomial(m)) * express(b) for m, b in by_monomials(c, moving).items())
-            return self.new.with_functions(express(c) if self.field.kernels & moving & getattr(c, "support", 0) else sympy.Add(*terms))
+            return self.new.with_functions(
+                express(c) if self.field.kernels & moving & support_of(c) else sympy.Add(*terms)
+            )
 
         equations = [sympy.Eq(written(c), 0, evaluate=False) for c in self.equations]
         nonzero = [self._change(self.old.scalar(c)) for c in self.wide.nonzero]
         if not all(nonzero):
             raise InconsistentError("every invariant function violates the declared inequations")
         nonzero += (p for c in self.wide.equations for p in self._divisors(c))
-        nonzero = [c for c in map(self._primitive, nonzero) if self.new.jets_in(c) and not self.field.symbols_of(c) & self._along]
+        nonzero = [
+            c
+            for c in map(self._primitive, nonzero)
+            if self.new.jets_in(c) and not self.field.symbols_of(c) & self._along
+        ]
         return System._of(equations, self.unknowns, self.variables, list(dict.fromkeys(map(written, nonzero))))
 
     def _divisors(self, equation: sympy.Eq) -> list[Scalar]:
@@ -208,8 +222,10 @@ class Reducer:
 def _by_unknowns(reducer: Reducer, c: Scalar) -> sympy.Expr:
     """As a sum over the new unknowns, if it is a polynomial in them."""
     field, inner = reducer.field, reducer.new.inner
-    if field.symbols_of(below := denominator(c)) & inner or field.dependents(inner) & field.kernels & getattr(c, "support", 0):
+    if field.symbols_of(below := denominator(c)) & inner or field.dependents(inner) & field.kernels & getattr(
+        c, "support", 0
+    ):
         return express(c)
-    return sympy.Add(*(express(field.monomial(m)) * express(b / below) for m, b in by_monomials(c * below, inner).items()))
-
-
+    return sympy.Add(
+        *(express(field.monomial(m)) * express(b / below) for m, b in by_monomials(c * below, inner).items())
+    )

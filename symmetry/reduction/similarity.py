@@ -22,7 +22,7 @@ from symmetry.invariants.functions import require_point_field
 
 @dataclass(frozen=True)
 class Similarity:
-    """New coordinates as functions of the old. `backward` gives the old in the symbols `slots`, which stand for them."""
+    """New coordinates in the old. `backward` gives the old in the symbols `slots`, which stand for the new."""
 
     pivots: list[Scalar]
     variables: list[Scalar]
@@ -80,7 +80,9 @@ class Orbits:
                 raise InputError(f"{text(expr)} is not an invariant of the fields")
         return found
 
-    def _parted(self, invariants: Sequence[Scalar], variables: list[Scalar], unknowns: list[Scalar]) -> tuple[list[Scalar], list[Scalar]] | None:
+    def _parted(
+        self, invariants: Sequence[Scalar], variables: list[Scalar], unknowns: list[Scalar]
+    ) -> tuple[list[Scalar], list[Scalar]] | None:
         """Complete the caller's choice: unknowns determine the old ones, and variables are free of them if possible."""
         field, fibre, everything = self.field, mask_of(self.dependent), mask_of(self.coordinates)
         span = Span(field, (gradient(field, c, everything) for c in [*variables, *unknowns]))
@@ -110,10 +112,15 @@ class Orbits:
             joint = JointInvariants(field, self.vectors, self.coordinates, invariants).values
             parts = self._parted(sorted(joint, key=lambda c: bool(field.symbols_of(c) & self.space.inner)), *chosen)
         if parts is None:
-            raise UnsupportedError("no closed form was found for the invariants of the fields; new_variables= and new_unknowns= can give them")
+            raise UnsupportedError(
+                "no closed form was found for the invariants of the fields; "
+"new_variables= and new_unknowns= can give them"
+            )
         slots = [field.symbol(sympy.Symbol(f"#y{k}"), variable=True) for k in range(len(self.coordinates))]
         for along in self._pivots(pivots if chart.is_complete else None, [*parts[0], *parts[1]]):
-            if (backward := inverse(field, dict(zip(slots, [*along, *parts[0], *parts[1]])), self.coordinates)) is not None:
+            if (
+                backward := inverse(field, dict(zip(slots, [*along, *parts[0], *parts[1]])), self.coordinates)
+            ) is not None:
                 return Similarity(along, *parts, slots, backward)
         shown = ", ".join(text(express(c)) for c in sorted([*parts[0], *parts[1]], key=size))
         raise UnsupportedError(f"the invariants {shown} could not be solved for the old variables")

@@ -45,7 +45,7 @@ def _is_explicit(solution: Solution) -> bool:
 def _general(system: System) -> list[Solution]:
     """All solutions of a reduced system."""
     found = solve(system)
-    #ODE
+    # ODE
     return found
 
 
@@ -174,13 +174,17 @@ class _Lift:
         symbols = [field.symbol(u, variable=True) for u in self.plain]
         equations = [numerator(c) for c in map(Converter(field), relations)]
         if len(symbols) > 1:
-            is_linear = not any(field.symbols_of(field.diff(c, s)) >> w & 1 for c, s, w in product(equations, symbols, symbols))
+            is_linear = not any(
+                field.symbols_of(field.diff(c, s)) >> w & 1 for c, s, w in product(equations, symbols, symbols)
+            )
             found = isolated(field, equations, symbols) if is_linear else None
             return [] if found is None else [[express(found[s]) for s in symbols]]
         (c,), (s,) = equations, symbols
         roots = solve_for(field, c, s)
         is_polynomial = not support_of(c) & field.kernels & field.dependents(1 << s)
-        return [] if is_polynomial and len(roots) < max(field.in_powers_of(c, s)) else [[express(root)] for root in roots]
+        return (
+            [] if is_polynomial and len(roots) < max(field.in_powers_of(c, s)) else [[express(root)] for root in roots]
+        )
 
     def residuals(self, branch: Sequence[sympy.Expr]) -> list[sympy.Expr]:
         known = {u.name: (u.args, c) for u, c in zip(self.system.dependent, branch)}
@@ -198,13 +202,20 @@ class _Lift:
         constant = sympy.Symbol(fresh_name("C1", reducer.taken))
         singular = denominators(field, invariants)
         for c in invariants:
-            singular += (a for g in bits(field.beneath(support_of(c)) & field.kernels) for a in field.generators[g].arguments)
+            singular += (
+                a for g in bits(field.beneath(support_of(c)) & field.kernels) for a in field.generators[g].arguments
+            )
         surfaces: list[Scalar] = []
-        field.note(surfaces, (p for c in singular for p, _ in moving_factors(field, numerator(c), field.dependents(1 << u))))
+        field.note(
+            surfaces, (p for c in singular for p, _ in moving_factors(field, numerator(c), field.dependents(1 << u)))
+        )
         surfaces += (z - field.element(field.symbol(constant)) for z in reducer.similarity.variables)
         for root in (root for p in surfaces for root in solve_for(field, p, u)):
             try:
-                if not any(substitute(field, derive(field, v, field.element(u) - root), {u: root}) for v in reducer.orbits.vectors):
+                if not any(
+                    substitute(field, derive(field, v, field.element(u) - root), {u: root})
+                    for v in reducer.orbits.vectors
+                ):
                     yield from self._members(express(root), constant)
             except InputError:
                 continue  # the fields or the system are not defined there
