@@ -58,7 +58,16 @@ from symmetry.quasipolynomial import (
     lotka_volterra_form,
     qp_symmetries,
 )
-from symmetry.reduction import OdeReduction, OdeSolution, reduce_ode_system, reduce_order, solve_ode
+from symmetry.reduction import (
+    OdeReduction,
+    OdeSolution,
+    Reduction,
+    invariant_solutions,
+    reduce_ode_system,
+    reduce_order,
+    reduce_pde,
+    solve_ode,
+)
 from symmetry.results import Family, Symmetries
 from symmetry.verification import Finding, Report, verify
 
@@ -91,6 +100,7 @@ __all__ = [
     "PotentialSymmetries",
     "PotentialSystem",
     "QPSymmetries",
+    "Reduction",
     "Report",
     "Symmetries",
     "VectorField",
@@ -106,6 +116,7 @@ __all__ = [
     "generalized_symmetries",
     "invariant_equations",
     "invariant_operators",
+    "invariant_solutions",
     "invariant_surfaces",
     "is_nonclassical",
     "is_symmetry",
@@ -119,6 +130,7 @@ __all__ = [
     "qp_symmetries",
     "reduce_ode_system",
     "reduce_order",
+    "reduce_pde",
     "solve_ode",
     "verify",
 ]

@@ -114,7 +114,7 @@ class Orbits:
         if parts is None:
             raise UnsupportedError(
                 "no closed form was found for the invariants of the fields; "
-"new_variables= and new_unknowns= can give them"
+                "new_variables= and new_unknowns= can give them"
             )
         slots = [field.symbol(sympy.Symbol(f"#y{k}"), variable=True) for k in range(len(self.coordinates))]
         for along in self._pivots(pivots if chart.is_complete else None, [*parts[0], *parts[1]]):
