@@ -142,9 +142,9 @@ class Cell:
         if (p := self.chain.value(key)) is not None:
             return converter(space.express(constant(self.chain.remainder(p.get((), ZERO)))))
         powers = univariate.dense(space.field.in_powers_of(self.chain.implicit[key], space.index(key)))
-        p = [converter(space.express(constant(c))) for c in powers]
-        require(len(self.parameters.factors(converter.field, p)) == 1, "an equation of the cell has factors")
-        return algebraic.adjoin_root(converter.field, p, expr)
+        minimal = [converter(space.express(constant(c))) for c in powers]
+        require(len(self.parameters.factors(converter.field, minimal)) == 1, "an equation of the cell has factors")
+        return algebraic.adjoin_root(converter.field, minimal, expr)
 
     def field(self) -> Field:
         """A new field in which the split names obey the equations, and nothing more."""
