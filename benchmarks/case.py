@@ -18,9 +18,27 @@ class Case:
     """`run` is timed. `check` then gets its result, and returns whether it is right, or (that, a remark)."""
 
     name: str
-    run: Callable[[], Any]
+    run: Callable[..., Any]
     check: Callable[[Any], bool | tuple[bool, str]]
     bar: float | None = None  # CPU seconds
+    make_input: Callable[[], Any] | None = None  # makes the argument of `run`, outside the timing
+
+
+@dataclass(frozen=True)
+class Contest:
+    """The same job for us and for a peer. Each side prepares its input outside the timing."""
+
+    name: str
+    ours: Callable[[], Side]
+    theirs: Callable[[], Side]
+
+
+@dataclass(frozen=True)
+class Side:
+    """`run` is timed. `summary` reduces its result to plain data, which must be equal on both sides."""
+
+    run: Callable[[], Any]
+    summary: Callable[[Any], Any] = lambda result: result
 
 
 def corpus(name: str) -> list[dict[str, Any]]:

@@ -112,12 +112,14 @@ class JetSpace:
         """The key of an unknown or of a derivative of one; None for any other expression."""
         if not isinstance(expr, sympy.Derivative):
             return self._unknown_key.get(expr)
-        key = self._unknown_key.get(expr.expr)
-        if key is None or not all(x in expr.expr.args for x, _ in expr.variable_count):
+        call, *counts = expr.args
+        key = self._unknown_key.get(call)
+        if key is None or not all(pair.args[0] in call.args for pair in counts):
             return None
-        if expr.derivative_count > MAX_ORDER:
-            raise LimitError(f"a derivative of order {expr.derivative_count} is past the limit of {MAX_ORDER}")
-        return self.derivatives.key(key, [(self._position[x], int(k)) for x, k in expr.variable_count])
+        orders = [(self._position[pair.args[0]], int(pair.args[1])) for pair in counts]
+        if (order := sum(k for _, k in orders)) > MAX_ORDER:
+            raise LimitError(f"a derivative of order {order} is past the limit of {MAX_ORDER}")
+        return self.derivatives.key(key, orders)
 
     def keys_in(self, expr: sympy.Expr) -> dict[sympy.Expr, int]:
         """The unknowns and derivatives that an expression holds."""

@@ -45,6 +45,17 @@ class Normaliser:
     def _unknown(self, name: str) -> sympy.Expr:
         return self.parts[name][0] + sympy.I * self.parts[name][1] if name in self.parts else self.unknowns[name]
 
+    def _is_plain_jet(self, expr: sympy.Expr) -> bool:
+        """Whether this is a derivative of an unknown in our own form. Large systems hold little else."""
+        if not isinstance(expr, sympy.Derivative) or not isinstance(call := expr.args[0], AppliedUndef):
+            return False
+        if call.name not in self.unknowns or self(call) != call:
+            return False
+        names = [
+            x.name for x, k in (pair.args for pair in expr.args[1:]) if x in call.args and k.is_Integer and k.p > 0
+        ]
+        return len(names) == len(expr.args) - 1 and names == sorted(set(names))
+
     def _normalise(self, expr: sympy.Expr) -> sympy.Expr:
         if expr.is_Symbol:
             return self._unknown(expr.name) if expr.name in self.unknowns else sympy.Symbol(expr.name)
@@ -53,6 +64,8 @@ class Normaliser:
         if expr.is_Float:
             return number(rational(expr))
         if expr.is_Atom or isinstance(expr, sympy.CRootOf):
+            return expr
+        if self._is_plain_jet(expr):
             return expr
         if (call := as_applied(expr)) is not None:
             return self._applied(expr, *call)
@@ -72,7 +85,7 @@ class Normaliser:
                     type(expr)
                 ]
             return sympy.Abs(z, evaluate=bool(z.is_number)) if z == other else sympy.sqrt(sympy.expand(z * other))
-        return expr if all(a is b for a, b in zip(arguments, expr.args)) else expr.func(*arguments)
+        return expr if tuple(arguments) == expr.args else expr.func(*arguments)
 
     def _applied(self, expr: sympy.Expr, name: str, arguments: list[sympy.Expr], orders: list[int]) -> sympy.Expr:
         values = [self(a) for a in arguments]

@@ -77,19 +77,30 @@ def _are_variables(names: tuple[str, ...]) -> bool:
     return len(set(names)) == len(names) and not any(name.startswith("_") for name in names)
 
 
+def _distinct_nodes(expressions: Sequence[sympy.Basic]) -> Iterator[sympy.Basic]:
+    """The subexpressions that are not atoms, each once, in preorder."""
+    pending, seen = list(reversed(expressions)), set()
+    while pending:
+        node = pending.pop()
+        if node.args and node not in seen:
+            seen.add(node)
+            yield node
+            pending += reversed(node.args)
+
+
 def _infer_from_objects(relations: Sequence[Relation], roles: Roles) -> None:
     """Fill in the roles that the declarations leave open."""
     calls: dict[str, tuple[str, ...]] = {}
     orders: dict[str, int] = {}
-    inside: dict[str, None] = {}
-    for node in (node for _, *sides in relations for side in sides for node in sympy.preorder_traversal(side)):
+    inside: set[str] = set()
+    for node in _distinct_nodes([side for _, *sides in relations for side in sides]):
         if isinstance(node, AppliedUndef) and all(a.is_Symbol and not a.is_Dummy for a in node.args):
             calls.setdefault(node.name, tuple(a.name for a in node.args))
         elif isinstance(node, sympy.Derivative):
             call = as_applied(node) or as_applied(node.expr)
             if call is not None:
                 orders[call[0]] = max(orders.get(call[0], 0), sum(call[2]), 1)
-            inside.update((f.name, None) for f in sorted(node.expr.atoms(AppliedUndef), key=str))
+            inside.update(f.name for f in _distinct_nodes([node.expr]) if isinstance(f, AppliedUndef))
     calls = {name: arguments for name, arguments in calls.items() if _are_variables(arguments)}
     if not roles.dependent:
         count = sum(sign == "=" for sign, _, _ in relations)
