@@ -15,6 +15,7 @@ from diffalg.limits import Budget, Progress
 from diffalg.notation import NameMap, Printable, Roles, System, declared_names, jet_space, latex, read_expression, text
 from diffalg.notation.assignments import assigned
 from diffalg.notation.fields import read_vector_field
+from diffalg.notation.printing import combination
 from symmetry.flows import Flow
 
 
@@ -171,20 +172,15 @@ class VectorField(Printable):
         # Equal fields can be written differently, but they move the same coordinates.
         return hash(frozenset(self._components))
 
-    def _sum(self, printer: Any, basis: str, brackets: str, times: str) -> str:
-        shown = ""
-        for x, c in self._components.items():
-            negative = all(term.could_extract_minus_sign() for term in sympy.Add.make_args(c))
-            c = -c if negative else c
-            factor = "" if c == 1 else (brackets.format(printer(c)) if c.is_Add else printer(c)) + times
-            shown += (" - " if negative else " + ") + factor + basis.format(printer(x))
-        return ("-" if shown[1] == "-" else "") + shown[3:] if shown else "0"
-
     def __str__(self) -> str:
-        return self._sum(text, "D[{}]", "({})", "*")
+        return combination((c, f"D[{text(x)}]") for x, c in self._components.items())
 
     def latex(self) -> str:
-        return self._sum(latex, r"\partial_{{{}}}", r"\left({}\right)", r"\,")
+        return combination(((c, rf"\partial_{{{latex(x)}}}") for x, c in self._components.items()), in_latex=True)
+
+    def to_json(self) -> dict[str, str]:
+        """The components as text. `VectorField` takes them back."""
+        return {x.name: text(c) for x, c in self._components.items()}
 
 
 def as_field(field: Any, system: System) -> VectorField:

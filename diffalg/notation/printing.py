@@ -138,6 +138,18 @@ def latex(expr: Any, bare: Collection[str] = ()) -> str:
     return str(_Latex(bare).doprint(expr))
 
 
+def combination(terms: Iterable[tuple[sympy.Expr, str]], *, in_latex: bool = False) -> str:
+    """A sum of coefficients times basis elements, which are printed already. Each coefficient comes first."""
+    printer, brackets, times = (latex, r"\left({}\right)", r"\,") if in_latex else (text, "({})", "*")
+    shown = ""
+    for c, element in terms:
+        negative = all(term.could_extract_minus_sign() for term in sympy.Add.make_args(c))
+        c = -c if negative else c
+        factor = "" if c == 1 else (brackets.format(printer(c)) if c.is_Add else printer(c)) + times
+        shown += (" - " if negative else " + ") + factor + element
+    return ("-" if shown[1] == "-" else "") + shown[3:] if shown else "0"
+
+
 def latex_lines(lines: Iterable[str]) -> str:
     """Formulas below one another, flush left."""
     return "\\begin{aligned}\n" + " \\\\\n".join(f"& {line}" for line in lines) + "\n\\end{aligned}"

@@ -35,6 +35,27 @@ def _entries(brackets: Any) -> Iterator[tuple[Any, Any]]:
         raise InputError(_FORM)
 
 
+def _is_array(item: Any) -> bool:
+    return isinstance(item, Sequence | sympy.NDimArray) and not isinstance(item, str)
+
+
+def _from_array(constants: Any, declared: Any) -> tuple[dict[tuple[str, str], Any], list[str]]:
+    """The brackets of an array c[i][j][k] of structure constants, and the basis."""
+    rows = [list(row) for row in constants]
+    n = len(rows)
+    names = declared_names(declared) or [f"e{i + 1}" for i in range(n)]
+    lines = [names, *rows, *(v for row in rows for v in row)]
+    if not all(_is_array(line) and len(line) == n for line in lines):
+        raise InputError(f"the structure constants c[i][j][k] must be a cubic array, with {n} symbols for its {n} rows")
+    return {(a, b): dict(zip(names, v)) for a, row in zip(names, rows) for b, v in zip(names, row)}, names
+
+
+def are_brackets(given: Any) -> bool:
+    """Whether this is a table of brackets, and not a list of vector fields."""
+    items = list(given) if isinstance(given, list | tuple | Mapping) else [given]
+    return any(isinstance(item, tuple) or (isinstance(item, str) and item.lstrip()[:1] == "[") for item in items)
+
+
 def _pair(key: Any) -> tuple[str, str]:
     items = key.strip().removeprefix("[").removesuffix("]").split(",") if isinstance(key, str) else key
     if not isinstance(items, list | tuple) or len(items) != 2 or any(isinstance(item, int) for item in items):
@@ -76,7 +97,8 @@ def linear_in(field: Field, symbols: Sequence[sympy.Symbol], expr: sympy.Expr) -
     vector = {k: c for k, index in enumerate(indices) if (c := field.diff(value, index))}
     rest = value - total([c * field.element(indices[k]) for k, c in vector.items()])
     if rest or field.symbols_of(*vector.values()) & mask_of(indices):
-        raise InputError(f"{text(expr)} is not a linear combination of {', '.join(map(text, symbols))}")
+        hint = "; give a central element a name, as in '[p, q] = z'" if expr.is_number else ""
+        raise InputError(f"{text(expr)} is not a linear combination of {', '.join(map(text, symbols))}{hint}")
     return vector
 
 
@@ -86,16 +108,20 @@ def in_symbols(vector: Vector, symbols: Sequence[sympy.Expr]) -> sympy.Expr:
 
 def read_brackets(brackets: Any, declared: Any) -> tuple[list[sympy.Symbol], Structure]:
     """The basis and the structure, which has been checked to be a Lie algebra."""
+    if _is_array(brackets) and len(brackets) and all(map(_is_array, brackets)):
+        brackets, declared = _from_array(brackets, declared)
     entries = [(_pair(key), value) for key, value in _entries(brackets)]
     named = list(dict.fromkeys(name for pair, _ in entries for name in pair))
     names = declared_names(declared)
     if declared is not None and (stray := [name for name in named if name not in names]):
         raise InputError(f"{stray[0]} is not among the symbols {', '.join(names)}")
-    # In a table, E and I are elements or parameters and never the constants.
+    # E is an element or a parameter. I is an element if the table makes it one, and otherwise the imaginary unit.
     capitals = [c for _, value in entries if isinstance(value, str) for c in re.findall(r"\b[EI]\b", value)]
     roles = Roles(independent=names or named, parameters=frozenset(capitals) - {*names, *named})
     values = [_read_value(value, roles) for _, value in entries]
     names = names if declared is not None else _basis(named, values)
+    if "I" not in names:
+        values = [value.xreplace({sympy.Symbol("I"): sympy.I}) for value in values]
     symbols, field = [sympy.Symbol(name) for name in names], Field()
     table: dict[tuple[int, int], Vector] = {}
     for ((left, right), _), value in zip(entries, values):

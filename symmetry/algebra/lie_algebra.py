@@ -12,7 +12,7 @@ import sympy
 
 from diffalg.errors import InputError, UnsupportedError
 from diffalg.field import ONE, ZERO, Assumptions, denominator, express
-from diffalg.field.subspaces import Vector, combined, completion
+from diffalg.field.subspaces import Vector, combined, echelon_of
 from diffalg.integration.exponential import exponential, express_together
 from diffalg.involution import LinearSystem, whole_number
 from diffalg.limits import Budget, Progress, stage
@@ -22,16 +22,14 @@ from diffalg.notation import (
     declared_names,
     fresh_name,
     fresh_names,
-    latex,
-    latex_lines,
-    latex_text,
     read_expression,
     text,
 )
 from diffalg.notation.assignments import assigned
 from symmetry.algebra.brackets import in_symbols, linear_in, read_brackets
+from symmetry.algebra.description import Description
 from symmetry.algebra.initial_data import structure_of
-from symmetry.algebra.realisation import Realisation, coordinates_in, read_fields
+from symmetry.algebra.realisation import Realisation, coordinates_in, named_fields, read_fields
 from symmetry.algebra.structure import Structure, Subspace
 from symmetry.algebra.tables import Table
 from symmetry.fields import VectorField
@@ -44,9 +42,10 @@ def _names_in(structure_field: Any) -> set[str]:
 class LieAlgebra(Printable):
     """The Lie algebra with these vector fields as its basis. They must be independent, and close.
 
-    `symbols` names the basis, X1, X2, ... by default. A name that no field moves is a coordinate if it
-    is one of t, x, y, z, u, v, and otherwise a parameter; `variables` and `parameters` overrule that.
-    Answers are for generic parameters, as `assumptions` says. The algebra is a sequence of its basis.
+    `symbols` names the basis, as does a field written "P = D[x]"; the default is X1, X2, ... A name that
+    no field moves is a coordinate if it is one of t, x, y, z, u, v, and otherwise a parameter; `variables`
+    and `parameters` overrule that. Answers are for generic parameters, as `assumptions` says. The algebra
+    is a sequence of its basis.
 
     >>> g = LieAlgebra(["D[x]", "x*D[x] + a*y*D[y]", "D[y]"])
     >>> g.bracket("X2", "X3"), g.is_solvable, g.assumptions
@@ -67,12 +66,13 @@ class LieAlgebra(Printable):
     ) -> None:
         budget = Budget(timeout, progress)
         with budget.running(), stage("bracketing the fields"):
-            given = read_fields(fields, _roles(variables, parameters))
+            labels, given = named_fields(fields, _roles(variables, parameters))
+            symbols = labels if symbols is None else symbols
             realisation = Realisation(given, coordinates_in(given, variables, parameters))
             taken = _names_in(realisation.field)
             names = fresh_names("X", len(given), taken) if symbols is None else declared_names(symbols)
             if len(names) != len(given) or taken & set(names):
-                raise InputError(f"symbols= needs {len(given)} names that the fields do not use")
+                raise InputError(f"the basis needs {len(given)} names that the fields do not use")
             basis = [sympy.Symbol(name) for name in names]
             structure = Structure(realisation.field, len(given), realisation.brackets(basis))
             structure.assumptions.pivots += realisation.pivots
@@ -105,9 +105,9 @@ class LieAlgebra(Printable):
     def from_brackets(
         cls, brackets: Any, symbols: Any = None, *, timeout: float | None = None, progress: Progress = None
     ) -> LieAlgebra:
-        """The algebra with these brackets, as text or a dict; the others are zero. Jacobi's identity is checked.
+        """The algebra with these brackets, as text, a dict or an array c[i][j][k]; the others are zero.
 
-        `symbols` lists the basis in order. Without it the basis is the names in the brackets.
+        Jacobi's identity is checked. `symbols` lists the basis in order; without it, the names in the brackets do.
 
         >>> LieAlgebra.from_brackets("[h, e] = 2*e, [h, f] = -2*f, [e, f] = h").is_semisimple
         True
@@ -201,26 +201,36 @@ class LieAlgebra(Printable):
 
     def _vector(self, element: Any) -> Vector:
         """The coordinates of an expression in the symbols."""
-        expr = read_expression(element, Roles(independent=[s.name for s in self._symbols]))
+        parameters = frozenset(p.name for p in self._parameters)
+        expr = read_expression(element, Roles(independent=[s.name for s in self._symbols], parameters=parameters))
         return linear_in(self._structure.field, self._symbols, expr)
 
+    def _coordinates(self, element: Any) -> Vector | None:
+        """Those of a vector field, or of a combination of the whole algebra's symbols; None outside the span."""
+        root, realisation = self._root, self._root._realisation
+        if realisation is None or not _is_written_as_field(element, root._symbols):
+            vector: Vector | None = root._vector(element)
+        else:
+            (vector,) = realisation.expanded([realisation.components(VectorField(element))])
+        if vector is None:
+            return None
+        rest, coordinates = echelon_of(self._embedding).reduce(vector)
+        return None if rest else coordinates
+
+    def _element(self, element: Any) -> Vector:
+        if self._root._realisation is None or not _is_written_as_field(element, self._symbols):
+            return self._vector(element)
+        if (vector := self._coordinates(element)) is None:
+            raise InputError(f"{element} is not in the algebra")
+        return vector
+
     def bracket(self, a: Any, b: Any) -> sympy.Expr:
-        """The bracket of two linear combinations of the symbols."""
-        return in_symbols(self._structure.bracket(self._vector(a), self._vector(b)), self._symbols)
+        """The bracket of two elements, each a linear combination of the symbols or a vector field."""
+        return in_symbols(self._structure.bracket(self._element(a), self._element(b)), self._symbols)
 
     def __contains__(self, element: object) -> bool:
         """Whether a vector field, or a combination of the whole algebra's symbols, is in the span."""
-        root, realisation = self._root, self._root._realisation
-        names = {s.name for s in root._symbols}
-        if (
-            realisation is None
-            or isinstance(element, sympy.Expr)
-            or (isinstance(element, str) and _holds(element, names))
-        ):
-            vector: Vector | None = root._vector(element)
-        else:
-            (vector,) = realisation.expanded([realisation.components(VectorField(element))])  # type: ignore[arg-type]
-        return vector is not None and not completion(self._embedding, [vector])
+        return self._coordinates(element) is not None
 
     def commutator_table(self) -> Table:
         """Entry (i, j) is the bracket of elements i and j."""
@@ -375,47 +385,11 @@ class LieAlgebra(Printable):
         pairs = combinations(range(self.dimension), 2)
         return [(symbols[i], symbols[j], in_symbols(table[i][j], symbols)) for i, j in pairs if table[i][j]]
 
-    def _heading(self) -> str:
-        if self.is_abelian or self.is_solvable:
-            kind = "abelian" if self.is_abelian else "nilpotent" if self.is_nilpotent else "solvable"
-        else:
-            radical = len(self._structure.radical)
-            kind = f"with a radical of dimension {radical}" if radical else "semisimple"
-        groups = [("coordinate", self._variables()), ("parameter", [p.name for p in self._parameters])]
-        reading = "; ".join(f"{word}{'s' * (len(names) > 1)} {', '.join(names)}" for word, names in groups if names)
-        return f"Lie algebra of dimension {self.dimension}, {kind}" + (f" ({reading})" if reading else "")
-
-    def _definitions(self, printer: Any, of_field: Any, words: Any) -> list[str]:
-        if self._initial_data is not None:
-            derivatives, point = self._initial_data
-            names = [getattr(d, "expr", d).name for d in derivatives]
-            where = ", ".join(f"{printer(x)} = {printer(c)}" for x, c in point.items())
-            data = [f"{printer(s)}: {printer(d, names)} = 1" for s, d in zip(self._symbols, derivatives)]
-            return [words("basis by initial data at ") + where, ", ".join(data)] if data else []
-        if self._root._realisation is None:
-            shown = (
-                printer(s) if s == b else f"{printer(s)} = {printer(b)}" for s, b in zip(self._symbols, self.basis)
-            )
-            return [words("basis ") + ", ".join(shown)] if self._symbols else []
-        return [
-            " = ".join([printer(s), *[printer(b)] * (s != b), of_field(field)])
-            for s, b, field in zip(self._symbols, self.basis, self.generators)
-        ]
-
     def __str__(self) -> str:
-        lines = [*self._definitions(text, str, str), *(f"[{a}, {b}] = {text(c)}" for a, b, c in self._brackets())]
-        assumed = [f"Assuming {', '.join(f'{text(a)} != 0' for a in self._assumptions)}"] if self._assumptions else []
-        return "\n".join([self._heading(), *(f"  {line}" for line in lines), *assumed])
+        return Description(self).text()
 
     def latex(self) -> str:
-        def words(line: str) -> str:
-            return rf"\text{{{latex_text(line)}}}"
-
-        lines = [words(self._heading()), *self._definitions(latex, VectorField.latex, words)]
-        lines += [f"[{latex(a)}, {latex(b)}] = {latex(c)}" for a, b, c in self._brackets()]
-        if self._assumptions:
-            lines.append(words("Assuming ") + r",\ ".join(rf"{latex(a)} \neq 0" for a in self._assumptions))
-        return latex_lines(lines)
+        return Description(self).latex()
 
     def to_json(self) -> dict[str, Any]:
         """Plain data. `from_brackets(data["brackets"], data["symbols"])` gives the algebra back."""
@@ -437,5 +411,7 @@ def _roles(variables: Any, parameters: Any) -> Roles | None:
     return Roles(independent=declared_names(variables), parameters=frozenset(declared_names(parameters)))
 
 
-def _holds(written: str, names: set[str]) -> bool:
-    return bool(names & set(re.findall(r"\w+", written)))
+def _is_written_as_field(element: Any, symbols: Sequence[sympy.Symbol]) -> bool:
+    if isinstance(element, str):
+        return not {s.name for s in symbols} & set(re.findall(r"\w+", element)) and element.strip() != "0"
+    return isinstance(element, VectorField | Mapping)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -22,17 +23,45 @@ from symmetry.flows import usual_coordinates
 Components = dict[sympy.Symbol, Scalar]
 
 
-def read_fields(fields: Any, roles: Roles | None = None) -> list[VectorField]:
-    """Vector fields from a list, or from one text in which commas, semicolons or lines part them."""
+_LABEL = re.compile(r"\s*([^=:()\[\]]+?)\s*:?=(.*)", re.DOTALL)
+
+
+def _labelled(fields: Any) -> list[tuple[Any, Any]]:
+    """Each field with the name that it was given, as in "X1 = D[t]" or {"X1": "D[t]"}, or with None."""
     if isinstance(fields, str):
         fields = statements(fields)
+    elif isinstance(fields, Mapping) and any(map(_is_field, fields.values())):
+        return list(fields.items())
     elif isinstance(fields, VectorField | Mapping):
         fields = [fields]
     elif isinstance(fields, set | frozenset):
         fields = sorted(fields, key=str)
+    elif hasattr(fields, "families"):
+        if fields.families:
+            raise UnsupportedError("the algebra is infinite: pass the fields that you mean, such as its generators")
+        fields = fields.generators
     elif not isinstance(fields, Iterable):
         raise InputError(f"expected a list of vector fields, not {type(fields).__name__}")
-    return [f if isinstance(f, VectorField) else VectorField._of(read_vector_field(f, roles).items()) for f in fields]
+    return [(m[1], m[2]) if isinstance(f, str) and (m := _LABEL.fullmatch(f)) else (None, f) for f in fields]
+
+
+def _is_field(value: Any) -> bool:
+    return isinstance(value, VectorField) or (isinstance(value, str) and bool(re.search(r"\bD\[|∂|\\partial", value)))
+
+
+def named_fields(fields: Any, roles: Roles | None = None) -> tuple[list[str] | None, list[VectorField]]:
+    """The names of the fields, if all have one, and the fields."""
+    labelled = _labelled(fields)
+    names = [name for name, _ in labelled]
+    read = [
+        f if isinstance(f, VectorField) else VectorField._of(read_vector_field(f, roles).items()) for _, f in labelled
+    ]
+    return None if None in names else [name for label in names for name in declared_names([label])], read
+
+
+def read_fields(fields: Any, roles: Roles | None = None) -> list[VectorField]:
+    """Vector fields from a list, a finite `Symmetries`, or one text in which commas, semicolons or lines part them."""
+    return named_fields(fields, roles)[1]
 
 
 def statements(written: str) -> list[str]:

@@ -5,11 +5,11 @@ An element is a sparse vector of coordinates, and a subspace is a list of them.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, partial
 from itertools import combinations
 
-from diffalg.field import ONE, ZERO, Assumptions, Field, Scalar, algebraic, total
+from diffalg.field import ONE, Assumptions, Field, Scalar, algebraic, support_of, total
 from diffalg.field.matrices import Row, accumulate, add_multiple, scaled
 from diffalg.field.subspaces import Vector, combined, completion, echelon_of, kernel, reduced_basis
 from diffalg.integration.exponential import least_polynomial
@@ -175,11 +175,20 @@ class Structure:
 
         return self.within(space, rest)
 
+    @cached_property
+    def _held(self) -> int:
+        """The generators in the constants. The field may have gained more, such as i for an adjoint table."""
+        mask = 0
+        for c in (c for row in self.table for v in row for c in v.values()):
+            mask |= support_of(c)
+        return self.field.beneath(mask)
+
     def _common_eigenvectors(self, actors: Subspace, space: Subspace, modulo: Subspace) -> Iterator[Vector]:
         if not actors:
             yield from space
             return
-        for value in self.eigenvalues(actors[0], space, modulo):
+        values = self.eigenvalues(actors[0], space, modulo)
+        for value in (value for value in values if not support_of(value) & self.field.algebraic & ~self._held):
             yield from self._common_eigenvectors(actors[1:], self.eigenspace(actors[0], value, space, modulo), modulo)
 
     def canonical_basis(self) -> Subspace:
@@ -196,4 +205,3 @@ class Structure:
 
     def adjoint(self, x: Vector) -> Callable[[Row], Row]:
         return partial(self.bracket, x)
-

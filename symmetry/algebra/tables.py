@@ -8,6 +8,14 @@ from typing import Any
 import sympy
 
 from diffalg.notation import Printable, latex, latex_text, text
+from diffalg.notation.printing import combination
+
+
+def shown(element: sympy.Expr, symbols: Sequence[sympy.Symbol], *, in_latex: bool = False) -> str:
+    """A linear combination of the symbols, in their order and with the coefficients in front."""
+    terms, printer = sympy.Add.make_args(element), latex if in_latex else text
+    coefficients = ((sympy.Add(*(term / s for term in terms if term.has(s))), s) for s in symbols)
+    return combination(((c, printer(s)) for c, s in coefficients if c != 0), in_latex=in_latex)
 
 
 class Table(Printable):
@@ -41,12 +49,15 @@ class Table(Printable):
     def __hash__(self) -> int:
         return hash((self._symbols, self._rows))
 
-    def _lines(self, printer: Any, corner: str) -> list[list[str]]:
-        body = ([printer(s), *map(printer, row)] for s, row in zip(self._symbols, self._rows))
-        return [[corner, *map(printer, self._symbols)], *body]
+    def _entries(self, *, in_latex: bool = False) -> list[list[str]]:
+        return [[shown(entry, self._symbols, in_latex=in_latex) for entry in row] for row in self._rows]
+
+    def _lines(self, corner: str, *, in_latex: bool = False) -> list[list[str]]:
+        names = list(map(latex if in_latex else text, self._symbols))
+        return [[corner, *names], *([name, *row] for name, row in zip(names, self._entries(in_latex=in_latex)))]
 
     def __str__(self) -> str:
-        lines = self._lines(text, self._corner)
+        lines = self._lines(self._corner)
         widths = [max(map(len, column)) for column in zip(*lines)]
         cells = ([cell.ljust(width) for cell, width in zip(line, widths)] for line in lines)
         shown = [f"{first} | {'  '.join(others)}".rstrip() for first, *others in cells]
@@ -54,9 +65,9 @@ class Table(Printable):
         return "\n".join([shown[0], rule, *shown[1:]])
 
     def latex(self) -> str:
-        head, *body = (" & ".join(line) for line in self._lines(latex, rf"\text{{{latex_text(self._corner)}}}"))
+        head, *body = (" & ".join(line) for line in self._lines(rf"\text{{{latex_text(self._corner)}}}", in_latex=True))
         rows = " \\\\\n".join(body)
         return f"\\begin{{array}}{{c|{'c' * len(self)}}}\n{head} \\\\ \\hline\n{rows}\n\\end{{array}}"
 
     def to_json(self) -> list[list[str]]:
-        return [[text(entry) for entry in row] for row in self._rows]
+        return self._entries()

@@ -12,7 +12,8 @@ from typing import Any
 
 from diffalg.errors import DiffAlgError, InputError, LimitError, TimeLimitError, UnsupportedError
 from diffalg.notation import System, decode, latex_lines, latex_text
-from symmetry.cli.certificates import CertificateFile, add_certificate_argument
+from symmetry.algebra.realisation import statements
+from symmetry.cli.certificates import CertificateFile, add_certificate_argument, read_file
 from symmetry.problems import DECLARATIONS, Problem, parse_problems, read_problems
 
 DONE, REFUTED, BAD_INPUT, UNDECIDED = range(4)
@@ -109,6 +110,26 @@ def problems_of(args: Namespace) -> list[Problem]:
     return [problem for path in files for problem in read_problems(path)] or [
         Problem([text.strip() for text in inputs])
     ]
+
+
+def joined(values: list[str] | None) -> str | None:
+    return ",".join(values) if values else None
+
+
+def _text_of(path: str) -> str:
+    try:
+        return decode(read_file(path))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def statements_of(args: Namespace) -> list[str]:
+    """The fields or brackets in the arguments, in files or on standard input."""
+    if args.stdin is not None:
+        texts = [decode(args.stdin)]
+    else:
+        texts = [_text_of(item) if _is_file(item) else item for item in args.input]
+    return [statement for written in texts for statement in statements(re.sub(r"(?m)(^|\s)#.*", "", written))]
 
 
 def _read(problem: Problem, declared: dict[str, Any]) -> System:

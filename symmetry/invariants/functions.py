@@ -35,6 +35,7 @@ from diffalg.limits import Budget, Progress, stage
 from diffalg.notation import Printable, Roles, System, declared_names, jet_space, latex, latex_lines, latex_text, text
 from diffalg.notation.roles import conventional_order
 from symmetry.algebra import LieAlgebra
+from symmetry.algebra.brackets import are_brackets
 from symmetry.algebra.realisation import read_fields
 from symmetry.fields import VectorField
 from symmetry.flows import usual_coordinates
@@ -121,10 +122,6 @@ class Invariants(Printable, Sequence[sympy.Expr]):
 
 def generators_of(fields: Any, roles: Roles | None = None) -> list[VectorField]:
     """Fields from text, a list, a `LieAlgebra` or a finite `Symmetries`."""
-    if isinstance(fields, Symmetries):
-        if fields.families:
-            raise UnsupportedError("the algebra is infinite: pass the fields that you mean, such as its generators")
-        return list(fields.generators)
     return fields.generators if isinstance(fields, LieAlgebra) else read_fields(fields, roles)
 
 
@@ -265,8 +262,4 @@ def casimir_invariants(algebra: Any, *, timeout: float | None = None, progress: 
 def _as_algebra(given: Any) -> LieAlgebra:
     if isinstance(given, LieAlgebra | Symmetries):
         return given if isinstance(given, LieAlgebra) else given.algebra
-    items = list(given) if isinstance(given, list | tuple | Mapping) else [given]
-    are_brackets = any(
-        isinstance(item, tuple) or (isinstance(item, str) and item.lstrip()[:1] == "[") for item in items
-    )
-    return LieAlgebra.from_brackets(given) if are_brackets else LieAlgebra(given)
+    return LieAlgebra.from_brackets(given) if are_brackets(given) else LieAlgebra(given)

@@ -2,30 +2,16 @@
 
 from __future__ import annotations
 
-import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from diffalg.errors import InputError
-from diffalg.notation import System, decode
+from diffalg.notation import System
 from symmetry.algebra.realisation import statements
-from symmetry.cli.command import Command, Listing, Output, status_of_result, system_command
+from symmetry.cli.command import Command, Listing, Output, joined, statements_of, status_of_result, system_command
 from symmetry.invariants import casimir_invariants, differential_invariants, invariant_equations, invariant_operators
 from symmetry.problems import Problem
-
-
-def _joined(values: list[str] | None) -> str | None:
-    return ",".join(values) if values else None
-
-
-def _listed(args: Namespace) -> list[str]:
-    """The fields or brackets in the arguments, in files or on standard input."""
-    if args.stdin is not None:
-        return statements(decode(args.stdin))
-    texts = (decode(Path(item).read_bytes()) if os.path.isfile(item) else item for item in args.input)
-    return [statement for written in texts for statement in statements(written)]
 
 
 def add_field_argument(parser: ArgumentParser) -> None:
@@ -50,8 +36,8 @@ def _space_arguments(parser: ArgumentParser) -> None:
 
 
 def _invariants(args: Namespace) -> Iterator[Output]:
-    options: dict[str, Any] = {name: _joined(getattr(args, name)) for name in ("dependent", "independent", "arbitrary")}
-    found = differential_invariants(_listed(args), order=args.order, **options)
+    options: dict[str, Any] = {name: joined(getattr(args, name)) for name in ("dependent", "independent", "arbitrary")}
+    found = differential_invariants(statements_of(args), order=args.order, **options)
     yield Output(found, status_of_result(found))
 
 
@@ -60,7 +46,7 @@ def _algebra_arguments(parser: ArgumentParser) -> None:
 
 
 def _casimirs(args: Namespace) -> Iterator[Output]:
-    found = casimir_invariants(", ".join(_listed(args)))
+    found = casimir_invariants(", ".join(statements_of(args)))
     yield Output(found, status_of_result(found))
 
 
@@ -70,7 +56,7 @@ def _class_arguments(parser: ArgumentParser) -> None:
 
 
 def _equations(system: System, problem: Problem, args: Namespace) -> Any:
-    return invariant_equations(system, fields_of(args, problem), _joined(args.unknown))
+    return invariant_equations(system, fields_of(args, problem), joined(args.unknown))
 
 
 def _operator_arguments(parser: ArgumentParser) -> None:
@@ -87,7 +73,7 @@ def _operators(system: System, problem: Problem, args: Namespace) -> Any:
     )
     form = system if args.order is None else args.order
     found = invariant_operators(
-        form, fields_of(args, problem), _joined(args.unknown), commuting=args.commuting, **declared
+        form, fields_of(args, problem), joined(args.unknown), commuting=args.commuting, **declared
     )
     return Listing(
         system, f"Invariant operators: {len(found)} famil{'y' if len(found) == 1 else 'ies'}", "operators", found
