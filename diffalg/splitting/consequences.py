@@ -11,6 +11,7 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterator, Sequence
 from operator import le
+from typing import Any, cast
 
 from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
@@ -31,6 +32,16 @@ def _lcm(a: Exponents, b: Exponents) -> Exponents:
 
 def _divides(a: Exponents, b: Exponents) -> bool:
     return all(map(le, a, b))
+
+
+# python-flint's type stubs lack these two methods.
+def _s_polynomial(p: Any, q: fmpz_mpoly) -> fmpz_mpoly:
+    return cast(fmpz_mpoly, p.spoly(q))
+
+
+def _remainder(p: Any, reducers: fmpz_mpoly_vec) -> fmpz_mpoly:
+    """Exact up to a numerical factor."""
+    return cast(fmpz_mpoly, p.reduction_primitive_part(reducers))
 
 
 class Consequences:
@@ -72,7 +83,7 @@ class Consequences:
         if self._waiting and not (self._pairs and self._pairs[0][0] < self._waiting[-1].total_degree()):
             return self._waiting.pop()
         *_, i, j = heapq.heappop(self._pairs)
-        return self._found[i].spoly(self._found[j])
+        return _s_polynomial(self._found[i], self._found[j])
 
     def _add(self, p: fmpz_mpoly) -> None:
         """With the criteria of Gebauer and Moeller."""
@@ -96,14 +107,14 @@ class Consequences:
         for i in self._active[:-1]:
             if sum(leads[i]) >= sum(lead):
                 others = fmpz_mpoly_vec([self._found[j] for j in self._active if j != i], self._ctx)
-                self._found[i] = self._found[i].reduction_primitive_part(others)
+                self._found[i] = _remainder(self._found[i], others)
         self._reducers = fmpz_mpoly_vec([self._found[i] for i in self._active], self._ctx)
 
     def __iter__(self) -> Iterator[Scalar]:
         while self._waiting or self._pairs:
             checkpoint()
             p = self._next()
-            if p := p.reduction_primitive_part(self._reducers) if self._active and p else p:
+            if p := _remainder(p, self._reducers) if self._active and p else p:
                 self._effort -= len(p)
                 if self._effort < 0:
                     return
@@ -145,7 +156,7 @@ class Consequences:
                 for j in level:
                     checkpoint()
                     # The reduction is exact only up to a factor, which the free last variable keeps track of.
-                    reduced = (forms[j][0] * x + marker).reduction_primitive_part(reducers)
+                    reduced = _remainder(forms[j][0] * x + marker, reducers)
                     factor = reduced[marker.monomial(0)]
                     form, scale = reduced - marker * factor, forms[j][1] * factor
                     monomial = monomials[j] * self._field.element(g)

@@ -98,6 +98,28 @@ class StagedBranch(Branch):
         self.pending[self.pending.index(equation)] = twin
         return twin
 
+    def _last_remainder(self, equation: _Equation) -> Scalar | None:
+        """The end of Euclid's algorithm on an equation and the relation of its algebraic leader, if that is new.
+
+        Inserting the remainders one by one would split on the separant of each.
+        """
+        implicit, leader = self.rewriting.implicit, equation.jets[-1]
+        if equation.is_urgent or not all(key in implicit for key in equation.jets):
+            return None
+        index, p, q = self.space.index(leader), implicit[leader], equation.polynomial
+        x, steps = self.field.element(index), 0
+        while degree := max(powers := self.field.in_powers_of(q, index)):
+            if (inverse := self._inverse(powers[degree])) is not None:
+                q = self.reduced(numerator(inverse) * q)
+            initial = self.field.in_powers_of(q, index)[degree]
+            while p and (top := max(powers := self.field.in_powers_of(p, index))) >= degree:
+                checkpoint()
+                p = self.reduced(initial * p - powers[top] * x ** (top - degree) * q)
+            if not p:
+                break
+            p, q, steps = q, p / rational_content([p]), steps + 1
+        return q if steps else None
+
     def _live(self, equation: _Equation) -> list[Scalar]:
         if equation.factors is None:
             found = self._factors(equation.polynomial)
@@ -155,7 +177,9 @@ class StagedBranch(Branch):
             checkpoint()
             if simple := [equation for equation in self.pending if self._is_simple(equation)]:
                 equation = min(simple, key=lambda e: (not e.is_urgent, e.jets[-1], size(e.polynomial)))
-                if (question := self._insert(self._monic(equation))) is not None:
+                if (remainder := self._last_remainder(equation)) is not None:
+                    self.decide(remainder, True)
+                elif (question := self._insert(self._monic(equation))) is not None:
                     return question
             elif self._is_ripe() and self._find_consequence():
                 continue

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import combinations_with_replacement
 
 import sympy
@@ -16,7 +17,7 @@ from diffalg.field.matrices import Echelon, Row, accumulate, add_multiple, scale
 from diffalg.field.nullspace import Vector, note_nonzero_vector, null_space, primitive
 from diffalg.limits import checkpoint, stage
 from symmetry.quasipolynomial.flow import Flow, Polynomial, Power, combination, multiply, times, without_content
-from symmetry.quasipolynomial.semi_invariants import Space, conjugate_pairs, mirrored
+from symmetry.quasipolynomial.semi_invariants import Space, conjugate_pairs, mirrored, polynomial_cofactor_terms
 
 
 @dataclass
@@ -30,15 +31,19 @@ class Integral:
 
 @dataclass
 class _Factor:
-    """A function whose logarithm has the derivative `cofactor`: a polynomial, or exp(`logarithm`)."""
+    """A function whose logarithm has the derivative `cofactor`: a polynomial, or exp(`logarithm`).
+
+    `degree` is that of a Darboux polynomial that may serve as a denominator, and otherwise 0.
+    """
 
     cofactor: Polynomial
     gradient: Row
     polynomial: Polynomial
     logarithm: sympy.Expr | None = None
+    degree: int = 0
 
 
-def _real_factors(flow: Flow, f: Polynomial, cofactor: Polynomial) -> list[_Factor]:
+def _real_factors(flow: Flow, f: Polynomial, cofactor: Polynomial, degree: int) -> list[_Factor]:
     """The squared modulus and the argument of a complex Darboux polynomial."""
     half, turn = fmpq(1, 2), 1 / (2 * imaginary_unit(flow.field))
 
@@ -48,7 +53,7 @@ def _real_factors(flow: Flow, f: Polynomial, cofactor: Polynomial) -> list[_Fact
     (u, v), (growth, rotation) = parts(f), parts(cofactor)
     norm, slope = primitive(multiply(f, mirrored(flow, f))), flow.scalar(v) / flow.scalar(u)
     return [
-        _Factor(scaled(growth, 2 * ONE), flow.log_gradient(flow.scalar(norm)), norm),
+        _Factor(scaled(growth, 2 * ONE), flow.log_gradient(flow.scalar(norm)), norm, degree=2 * degree),
         _Factor(rotation, scaled(flow.gradient(slope), 1 / (1 + slope * slope)), u, sympy.atan(express(slope))),
     ]
 
@@ -56,17 +61,20 @@ def _real_factors(flow: Flow, f: Polynomial, cofactor: Polynomial) -> list[_Fact
 def _factors(flow: Flow, spaces: Sequence[Space]) -> list[_Factor]:
     """The variables, the Darboux polynomials and exp(t). The last comes last so that only one product needs it."""
     pairs = conjugate_pairs(flow, spaces)
-    polynomials: list[tuple[Polynomial, Polynomial, bool]]
-    polynomials = [({x: ONE}, rate, False) for x, rate in zip(flow.units, flow.rates)]
+    polynomials: list[tuple[Polynomial, Polynomial, int, bool]] = []
+    for x, rate in zip(flow.units, flow.rates):
+        listed = (d for space in spaces for f, d in zip(space.basis, space.degrees) if list(f) == [x])
+        polynomials.append(({x: ONE}, rate, max(listed, default=0), False))
     for i, space in enumerate(spaces):
         if i not in pairs.values():
-            polynomials += [(f, space.cofactor, i in pairs) for f in space.basis if len(f) > 1]
+            members = zip(space.basis, space.degrees)
+            polynomials += [(f, space.cofactor, d, i in pairs) for f, d in members if len(f) > 1]
     found = []
-    for f, cofactor, is_complex in polynomials:
+    for f, cofactor, degree, is_complex in polynomials:
         if is_complex:
-            found += _real_factors(flow, f, cofactor)
+            found += _real_factors(flow, f, cofactor, degree)
         else:
-            found.append(_Factor(cofactor, flow.log_gradient(flow.scalar(f)), f))
+            found.append(_Factor(cofactor, flow.log_gradient(flow.scalar(f)), f, degree=degree))
     return [*found, _Factor({flow.one: ONE}, {flow.time: ONE}, {flow.one: ONE}, flow.system.independent[0])]
 
 
@@ -83,15 +91,22 @@ def _product_expr(flow: Flow, powers: Sequence[tuple[_Factor, Scalar]], positive
             content, (f,) = without_content([f])
             exponents = [e + k * c for e, c in zip(exponents, flow.exponents(content))]
         if len(f) > 1:
-            bases.append(flow.expr(f) ** express(k))
+            bases.append((f, k))
     if not bases and not any(exponents):
-        return argument
-    return sympy.Mul(flow.power_expr(exponents), *bases, sympy.exp(argument))
+        return _signed(argument)
+    forms = [sympy.Mul(flow.power_expr(exponents), *(flow.expr(f) ** express(k) for f, k in bases))]
+    if [k for _, k in bases] == [ONE]:
+        terms = ((c, [a + b for a, b in zip(flow.exponents(m), exponents)]) for m, c in bases[0][0].items())
+        forms.append(sympy.Add(*(express(c) * flow.power_expr(powers) for c, powers in terms)))
+    return min(forms, key=sympy.count_ops) * sympy.exp(argument)
 
 
-def product_integrals(flow: Flow, spaces: Sequence[Space], positive: bool, pivots: Assumptions) -> Iterator[Integral]:
-    """The products of powers whose cofactors cancel."""
-    factors = _factors(flow, spaces)
+def _signed(expr: sympy.Expr) -> sympy.Expr:
+    return -expr if expr.could_extract_minus_sign() else expr
+
+
+def _balanced(factors: Sequence[_Factor], pivots: Assumptions) -> Iterator[tuple[list[tuple[_Factor, Scalar]], Row]]:
+    """The powers whose cofactors cancel, and the gradient of the logarithm of their product."""
     for relation in null_space([factor.cofactor for factor in factors], pivots):
         # The exponents are made whole; the rate of exp(t) follows them.
         if not (exponents := {j: k for j, k in relation.items() if j < len(factors) - 1}):
@@ -103,7 +118,52 @@ def product_integrals(flow: Flow, spaces: Sequence[Space], positive: bool, pivot
         for factor, k in powers:
             add_multiple(gradient, k, factor.gradient)
         if gradient:
-            yield Integral(_product_expr(flow, powers, positive), gradient, [factor.polynomial for factor, _ in powers])
+            yield powers, gradient
+
+
+def product_integrals(flow: Flow, spaces: Sequence[Space], positive: bool, pivots: Assumptions) -> Iterator[Integral]:
+    """The products of powers of the variables, the Darboux polynomials and exp(t)."""
+    for powers, gradient in _balanced(_factors(flow, spaces), pivots):
+        yield Integral(_product_expr(flow, powers, positive), gradient, [factor.polynomial for factor, _ in powers])
+
+
+def _denominators(factors: Sequence[_Factor], degree: int) -> Iterator[list[_Factor]]:
+    """The products up to a degree."""
+    yield []
+    for i, factor in enumerate(factors):
+        if 0 < factor.degree <= degree:
+            yield from ([factor, *rest] for rest in _denominators(factors[i:], degree - factor.degree))
+
+
+def _exponential_factors(
+    flow: Flow, below: Sequence[_Factor], monomials: Sequence[Power], terms: Sequence[Power], pivots: Assumptions
+) -> Iterator[_Factor]:
+    """The exp(g/h) for which (g/h)' combines the `terms`: with h' = k*h, this is linear in g."""
+    h: Polynomial = reduce(multiply, (factor.polynomial for factor in below), {flow.one: ONE})
+    k = combination(dict.fromkeys(range(len(below)), ONE), [factor.cofactor for factor in below])
+    columns = [multiply(h, {m: -ONE}) for m in terms]
+    columns += [combination({0: ONE, 1: -ONE}, [flow.derivative(m), multiply(k, {m: ONE})]) for m in monomials]
+    flow.note_distinct([m for column in columns for m in column], pivots)
+    for vector in map(primitive, null_space(columns, pivots)):
+        if cofactor := {terms[j]: c for j, c in vector.items() if j < len(terms)}:
+            g = {monomials[j - len(terms)]: c for j, c in vector.items() if j >= len(terms)}
+            shown = flow.expr(g) / sympy.Mul(*(flow.expr(factor.polynomial) for factor in below))
+            yield _Factor(cofactor, flow.gradient(flow.scalar(g) / flow.scalar(h)), multiply(g, h), shown)
+
+
+def exponential_integrals(
+    flow: Flow, spaces: Sequence[Space], monomials: Sequence[Power], degree: int, pivots: Assumptions
+) -> Iterator[Integral]:
+    """Darboux's integrals with exponential factors, as their logarithms: sums of log(f), g/h and time."""
+    *factors, time = _factors(flow, spaces)
+    terms = sorted({flow.one, *flow.monomials, *(polynomial_cofactor_terms(flow) if flow.is_polynomial else [])})
+    with stage("searching for exponential factors"):
+        denominators = sorted(_denominators(factors, degree), key=len)
+        quotients = [q for below in denominators for q in _exponential_factors(flow, below, monomials, terms, pivots)]
+    for powers, gradient in _balanced([*factors, *quotients, time], pivots):
+        if any(factor is q for factor, _ in powers for q in quotients):
+            logs = (express(k) * (f.logarithm or sympy.log(flow.expr(f.polynomial))) for f, k in powers)
+            yield Integral(_signed(sympy.Add(*logs)), gradient, [factor.polynomial for factor, _ in powers])
 
 
 # A monomial times a product of logarithms. The logarithm numbered after those of the variables is time.

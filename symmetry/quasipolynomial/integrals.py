@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import takewhile
 from math import comb
 from typing import Any
@@ -17,6 +17,7 @@ from diffalg.notation import as_system
 from diffalg.splitting import Cases
 from symmetry.quasipolynomial.candidates import (
     Integral,
+    exponential_integrals,
     independent_integrals,
     log_polynomial_integrals,
     logarithmic_integrals,
@@ -32,6 +33,7 @@ KINDS = {
     "product": "products of powers",
     "log": "polynomials plus logarithms",
     "log-polynomial": "polynomials in logarithms too",
+    "exponential": "products with exponential factors",
 }
 _CHEAP_MONOMIALS = 21
 
@@ -98,22 +100,25 @@ def _classes(search: Search, flow: Flow, both: bool) -> dict[bool, int]:
 
 def _candidates(
     search: Search, flow: Flow, kinds: Sequence[str], both: bool, positive: bool, pivots: Assumptions
-) -> Iterator[Integral]:
+) -> list[Integral]:
     classes = _classes(search, flow, both)
     flow.note_distinct([flow.one, *flow.monomials], pivots)
-    if "product" in kinds:
-        spaces: list[Space] = []
+    found, spaces = list[Integral](), list[Space]()
+    if "product" in kinds or "exponential" in kinds:
         for in_variables, degree in classes.items():
             spaces += irreducible_spaces(search, flow, in_variables, degree, pivots) if degree else []
-        yield from product_integrals(flow, spaces, positive, pivots)
+        found += product_integrals(flow, spaces, positive, pivots)
     degrees: dict[Power, int] = {}
     for in_variables, degree in ({True: search.degree, **classes} if both else classes).items():
         for m, d in flow.monomials_up_to(degree, in_variables).items():
             degrees[m] = min(d, degrees.get(m, d))
     if "log" in kinds:
-        yield from logarithmic_integrals(flow, degrees, pivots)
+        found += logarithmic_integrals(flow, degrees, pivots)
     if "log-polynomial" in kinds:
-        yield from log_polynomial_integrals(flow, degrees, search.degree, pivots)
+        found += log_polynomial_integrals(flow, degrees, search.degree, pivots)
+    if "exponential" in kinds:
+        found += exponential_integrals(flow, spaces, list(degrees), search.degree, pivots)
+    return found
 
 
 def _scope(search: Search, flow: Flow, kinds: Sequence[str], both: bool) -> str:
@@ -153,8 +158,8 @@ def first_integrals(
 ) -> Any:
     """Independent first integrals, as `FirstIntegrals`; with `split`, as `Cases` of those.
 
-    `kind` is "product", "log" or "log-polynomial"; by default all are searched. Polynomials are in
-    the variables and in the quasi-monomials, unless `quasi_monomials` picks one of the two.
+    `kind` is "product", "log", "log-polynomial" or "exponential"; by default all are searched.
+    Polynomials are in the variables and in the quasi-monomials, unless `quasi_monomials` picks one of the two.
     `positive=True` simplifies on the positive orthant.
 
     >>> first_integrals("x' = x*(a - b*y), y' = y*(d*x - c)", degree=1)[0]

@@ -8,7 +8,8 @@ from typing import Any, TypeVar, overload
 import sympy
 
 from diffalg.errors import InputError
-from diffalg.field import Assumptions, express
+from diffalg.field import Assumptions, express, size
+from diffalg.field.matrices import by_monomials
 from diffalg.involution import Case, as_condition, whole_number
 from diffalg.notation import System, latex_lines, latex_text
 from diffalg.splitting import generic_or_cases, split_names
@@ -123,6 +124,9 @@ class Findings(Case, Sequence[T]):
         found.extend(self._denominators)
         if self._region is None:  # the conditions of a case say the rest
             found.extend(self._divisions)
+        # A function of the variables does not vanish identically if its simplest coefficient does not.
+        moving = self._flow.field.dependents(self._flow.field.variables)
+        found.pivots = [min(by_monomials(c, moving).values(), key=size) for c in found.special_factors()]
         factors = sorted(map(express, found.special_factors()), key=sympy.default_sort_key)
         return [*factors, *found.conditions()]
 

@@ -12,7 +12,7 @@ a, x, y = sympy.symbols("a x y")
 
 def columns(field, matrix):
     convert = Converter(field)
-    return [{(i,): convert(c) for i, c in enumerate(column) if c} for column in sympy.Matrix(matrix).T.tolist()]
+    return [{(i,): c for i, c in enumerate(map(convert, column)) if c} for column in sympy.Matrix(matrix).T.tolist()]
 
 
 def pencil(field, operator, multiplier):

@@ -49,7 +49,8 @@ def test_lorenz_conditions_are_found_and_no_others():
     assert len(cases[0]) == 0
     for case in cases[1:]:
         (values,) = sympy.solve([e for e in case.conditions if isinstance(e, sympy.Eq)], dict=True)
-        assert holds(at(LORENZ, values), case)
+        for f in case:
+            assert (along(LORENZ, f.polynomial) - f.cofactor * f.polynomial).subs(values).expand() == 0
         assert any(all((p - v).subs(values).expand() == 0 for p, v in row[0].items()) for row in LORENZ_TABLE)
     for condition, polynomial, _ in LORENZ_TABLE:
         values = {p: sympy.S(condition.get(p, p)).subs({s: 5, r: 7, b: 11}) for p in (s, r, b)}
@@ -109,6 +110,16 @@ def test_the_quartic_limit_cycle_of_a_quadratic_system():
     flow = {x: 2 * (1 + 2 * x - 2 * a * x**2 + 6 * x * y), y: 8 - 3 * a - 14 * a * x - 2 * a * x * y - 8 * y**2}
     curve = Rational(1, 4) + x - x**2 + a * x**3 + x * y + x**2 * y**2
     assert lists_exactly(darboux_polynomials(equations(flow), degree=4), [curve])
+
+
+def test_a_cubic_system_with_a_degenerate_line_at_infinity():
+    flow = {
+        x: 6 * x**2 * y + 2 * x**2 + 3 * x * y**2 + 12 * x * y - 7 * x + 10 * y**2 + 12 * y - 4,
+        y: 6 * x * y**2 + 4 * x * y + 6 * x + 3 * y**3 - 2 * y**2 - 13 * y - 6,
+    }
+    found = darboux_polynomials(equations(flow), degree=3)
+    assert 3 * x * y**2 + 2 * x * y + 3 * x + 2 * y**3 + 2 * y**2 - 2 * y in found
+    assert holds(flow, found)
 
 
 def test_eigenvalues_without_radicals():

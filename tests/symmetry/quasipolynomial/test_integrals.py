@@ -51,7 +51,7 @@ KNOWN = {
     "Rikitake m = 0": (at(RIKITAKE, {m: 0}), 2, [x**2 - y**2 + 4 * b * z - 4 * a * b * t]),
     "Rikitake m = a = 0": (at(RIKITAKE, {m: 0, a: 0}), 2, [x**2 + z**2 + 2 * b * z, y**2 + z**2 - 2 * b * z]),
     "SIR": ({x: -b * x * y, y: b * x * y - g * y, z: g * y}, 2, [N, x + y - g / b * log(x), z + g / b * log(x)]),
-    "symbolic exponent": ({x: x**2, y: y * (a * x + y)}, 1, [x ** (a - 1) * ((a - 1) * x + y) / y]),
+    "symbolic exponent": ({x: x**2, y: y * (a * x + y)}, 1, [x ** (a - 1) * ((a - 1) * x + y) / y, t + 1 / x]),
     "Euler top": ({x: a * y * z, y: b * z * x, z: c * x * y}, 2, [b * x**2 - a * y**2, c * y**2 - b * z**2]),
     "Roessler": ({x: -y - z, y: x, z: x * z}, 2, [x**2 + y**2 + 2 * z, log(z) - y]),
     "Volterra chain": (
@@ -83,6 +83,9 @@ KNOWN = {
     ),
     "irrational exponent": ({x: x * (1 - x ** sqrt(2))}, 1, [(x ** -sqrt(2) - 1) * exp(sqrt(2) * t)]),
     "Jordan block": ({x: x, y: x + y}, 2, [x * exp(-t), y / x - t]),
+    "longer Jordan block": ({x: x + y, y: y + z, z: z}, 2, [z * exp(-t), y / z - t, (2 * x * z - y**2) / z**2]),
+    "shifted logarithm": ({x: -y - x * y, y: x}, 2, [y**2 / 2 + x - log(1 + x)]),
+    "double root": ({x: (x - 1) ** 2 * (x + 1)}, 1, [log((x + 1) / (x - 1)) / 4 - 1 / (2 * (x - 1)) - t]),
     "Lorenz": (LORENZ, 2, []),
 }
 
@@ -119,6 +122,14 @@ def test_each_kind_alone():
     assert [len(first_integrals(eqs, kind=kind)) for kind in ("product", "log", "log-polynomial")] == [0, 1, 1]
     with pytest.raises(InputError, match="kind is one of"):
         first_integrals(eqs, kind="rational")
+
+
+def test_answers_are_readable():
+    (energy,) = first_integrals("x' = y, y' = -x^n")
+    n = sympy.Symbol("n")
+    assert energy == 2 * x ** (n + 1) + (n + 1) * y**2
+    roots = first_integrals("x' = sqrt(x)*(a - b*sqrt(y)), y' = sqrt(y)*(d*sqrt(x) - c)")
+    assert not any(e.has(x, y) for e in roots.assumptions if isinstance(e, sympy.Expr))
 
 
 def test_a_variable_times_a_logarithm():

@@ -1,5 +1,7 @@
 """Seeded properties, on generated systems."""
 
+from itertools import pairwise
+
 import mpmath
 import sympy
 from hypothesis import assume, given, settings
@@ -29,7 +31,7 @@ def planted(draw):
     f = draw(polynomials(variables, 3 if len(variables) == 2 and draw(st.booleans()) else 2))
     assume(f.has(*variables))
     flow = {v: draw(SMALL) * f for v in variables}
-    for u, v in zip(variables, variables[1:]):
+    for u, v in pairwise(variables):
         h = draw(polynomials(variables, 1))
         flow[u], flow[v] = flow[u] + h * f.diff(v), flow[v] - h * f.diff(u)
     return f, {v: sympy.expand(rate) for v, rate in flow.items()}
