@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from sympy.core.function import AppliedUndef
@@ -31,6 +31,9 @@ from diffalg.notation import (
 )
 from diffalg.notation.reader import flattened
 from diffalg.notation.roles import conventional_order
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _WAVES = (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
 
@@ -81,10 +84,7 @@ class Flow(Printable, NameMap):
         if given.constraints and any(f.args for f in given.functions):
             raise UnsupportedError("only an explicit solution can be mapped, and this one has constraints")
         system, field = given.system, Field()
-        if stray := [x for x, c in self.items() if x != c and not system.roles.is_variable(x.name)]:
-            raise InputError(f"the flow moves {stray[0]}, which the solution does not give or depend on")
-        if any(value.has(self.parameter) for value in given.values.values()):
-            raise InputError(f"the solution holds {self.parameter} already: give the flow another parameter")
+        self._require_acts_on(given)
         inverse = {x: c.xreplace({self.parameter: -self.parameter}) for x, c in self.items()}
         # As symbols, sines of the parameter stay real and readable.
         waves = {f for c in inverse.values() for f in c.atoms(*_WAVES) if not f.free_symbols & set(self)}
@@ -114,6 +114,32 @@ class Flow(Printable, NameMap):
         )
 
     __call__ = map_solution
+
+    def _require_acts_on(self, solution: Solution) -> None:
+        if stray := [x for x, c in self.items() if x != c and not solution.system.roles.is_variable(x.name)]:
+            raise InputError(f"the flow moves {stray[0]}, which the solution does not give or depend on")
+        if any(value.has(self.parameter) for value in solution.values.values()):
+            raise InputError(f"the solution holds {self.parameter} already: give the flow another parameter")
+
+    def plot(
+        self,
+        solution: Any,
+        *,
+        over: Mapping[Any, Any] | None = None,
+        at: Mapping[Any, Any] | None = None,
+        amounts: Sequence[Any] = (0.25, 0.5, 0.75, 1),
+        independent: Any = None,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw a solution and its images for these `amounts` of the parameter with matplotlib, and return the axes.
+
+        `over` gives the range of one variable, as in {"x": (0, 1)}, and may give that of the unknown to
+        draw. `at` gives values to the other variables, and to constants and arbitrary functions.
+        """
+        from symmetry.pictures import draw_flow
+
+        given = solution if isinstance(solution, Solution) else self._read(solution, independent)
+        return draw_flow(self, given, over, at, amounts, ax)
 
     def _read(self, solution: Any, independent: Any) -> Solution:
         pairs = list(solution.items()) if isinstance(solution, Mapping) else list(map(_sides, flattened(solution)))

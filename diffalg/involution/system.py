@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 from numbers import Integral
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import sympy
 
@@ -15,7 +15,10 @@ from diffalg.involution.series import InitialCondition, Series, initial_data, se
 from diffalg.involution.staircase import Staircase
 from diffalg.jets import JetSpace, Ranking
 from diffalg.limits import Budget
-from diffalg.notation import System, latex_lines, latex_text
+from diffalg.notation import System, declared_names, latex_lines, latex_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Completed(Protocol):
@@ -187,6 +190,20 @@ class InvolutiveSystem(Case):
         """
         with self._budget.running():
             return series(self._system, self._completed, whole_number(order, "the order"), at)
+
+    def plot(self, *, unknowns: Any = None, variables: Any = None, ax: Axes | None = None) -> Axes:
+        """Draw the staircase of leaders and parametric derivatives with matplotlib, and return the axes.
+
+        `unknowns` chooses some of them, and `variables` the two that each grid shows.
+        """
+        from diffalg.pictures.staircase import draw_staircase
+
+        completed, choice = self._completed, (declared_names(unknowns), declared_names(variables))
+        with self._budget.running():
+            leaders = [cone.apex for cone in completed.staircase.principal]
+        return draw_staircase(
+            completed.space, completed.unknowns, leaders, f"Involutive system, {self._size()}", *choice, ax
+        )
 
     def _statement(self) -> Any:
         from diffalg.certificates.recording import system_statement

@@ -16,6 +16,7 @@ from diffalg.notation import Printable, System, latex_lines, latex_text
 
 if TYPE_CHECKING:
     import networkx
+    from matplotlib.axes import Axes
 
 T = TypeVar("T", bound=Case)
 
@@ -197,6 +198,18 @@ class Cases(Printable, Sequence[T]):
     def tree_text(self) -> str:
         """The tree as text."""
         return "\n".join(drawing + self._label(node) for _, _, node, drawing in self._walk())
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """Draw the tree with matplotlib, on `ax` or in a new figure, and return the axes."""
+        from diffalg.pictures.tree import Node, draw_tree
+
+        nodes = []
+        for _, parent, node, _ in self._walk():
+            conditions = list(map(self._system.text, node.conditions)) or ["all" if parent is None else "otherwise"]
+            outcome = node.status if node.case is None else f"case {node.case + 1}: {self._cases[node.case]._size()}"
+            nodes.append(Node(parent, conditions, node.status, outcome if outcome != "split" else "no solution"))
+        assumed = ", ".join(self._system.text(as_condition(a)) for a in self._assumptions)
+        return draw_tree(nodes, self._summary() + (f", assuming {assumed}" if assumed else ""), ax)
 
     def _summary(self) -> str:
         count = f"{len(self)} case{'s' * (len(self) != 1)}"
