@@ -13,7 +13,7 @@ from diffalg.errors import InputError
 from diffalg.field import Converter, Field, express
 from diffalg.involution.staircase import Staircase
 from diffalg.jets import JetSpace, replace_symbols
-from diffalg.notation import NameMap, Printable, System, fresh_names, latex, read_expression, text
+from diffalg.notation import NameMap, Printable, System, fresh_names, latex, latex_lines, read_expression, text
 
 if TYPE_CHECKING:
     from diffalg.involution.system import Completed
@@ -40,6 +40,10 @@ class InitialCondition(Printable):
     def latex(self) -> str:
         return self._show(latex, r" \text{ at } ")
 
+    def to_json(self) -> dict[str, Any]:
+        names = {"variables": [x.name for x in self.variables], "fixed": [x.name for x in self.fixed]}
+        return {"derivative": text(self.derivative), "value": text(self.value), **names}
+
 
 def initial_data(system: System, space: JetSpace, staircase: Staircase) -> list[InitialCondition]:
     taken = system.roles.names()
@@ -56,7 +60,7 @@ def initial_data(system: System, space: JetSpace, staircase: Staircase) -> list[
     return found
 
 
-class Series(NameMap):
+class Series(Printable, NameMap):
     """Taylor polynomials by unknown.
 
     `constants` tells which derivative each constant is the value of. `constraints` are the algebraic
@@ -65,6 +69,21 @@ class Series(NameMap):
 
     constants: dict[sympy.Symbol, sympy.Expr]
     constraints: list[sympy.Basic]
+
+    def __str__(self) -> str:
+        where = f" where {', '.join(map(text, self.constraints))}" if self.constraints else ""
+        return f"{dict(self)}{where}"
+
+    def latex(self) -> str:
+        values = (rf"{latex(u)} \approx {latex(value)}" for u, value in self.items())
+        return latex_lines([*values, *(rf"\text{{where }} {latex(c)}" for c in self.constraints)])
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "values": {u.name: text(value) for u, value in self.items()},
+            "constants": {c.name: text(derivative) for c, derivative in self.constants.items()},
+            "constraints": list(map(text, self.constraints)),
+        }
 
 
 def _point(system: System, at: Any) -> dict[sympy.Symbol, sympy.Expr]:

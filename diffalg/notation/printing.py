@@ -155,6 +155,13 @@ def latex_lines(lines: Iterable[str]) -> str:
     return "\\begin{aligned}\n" + " \\\\\n".join(f"& {line}" for line in lines) + "\n\\end{aligned}"
 
 
+def for_notebook(formula: str) -> str:
+    """A displayed formula. MathJax refuses LaTeX's names for these signs in text, so they become mathematics."""
+    for sign, symbol in {"\\": r"\backslash", "^": r"\hat{\ }", "~": r"\sim", "<": r"\lt", ">": r"\gt"}.items():
+        formula = formula.replace(_ESCAPES[sign], rf"\({symbol}\)")
+    return f"$${formula}$$"
+
+
 class Printable:
     """A result that prints as its `__str__` and renders in a notebook as its `latex()`."""
 
@@ -165,4 +172,4 @@ class Printable:
         return str(self)
 
     def _repr_latex_(self) -> str:
-        return f"$${self.latex()}$$"
+        return for_notebook(self.latex())

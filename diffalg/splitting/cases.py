@@ -59,6 +59,10 @@ class Gap(Printable):
         conditions = r",\ ".join(map(self._region.system.latex, self.conditions))
         return rf"{conditions}: \text{{{latex_text(f'{self.status}; {self.reason}')}}}"
 
+    def to_json(self) -> dict[str, Any]:
+        conditions = list(map(self._region.system.text, self.conditions))
+        return {"conditions": conditions, "status": self.status, "reason": self.reason}
+
 
 class Cases(Printable, Sequence[T]):
     """A sequence of disjoint cases, the generic one first.
@@ -235,10 +239,7 @@ class Cases(Printable, Sequence[T]):
             "system": self._system.to_json(),
             "is_exhaustive": self.is_exhaustive,
             "cases": [{key: value for key, value in case.to_json().items() if key != "system"} for case in self._cases],
-            "gaps": [
-                {"conditions": [show(c) for c in gap.conditions], "status": gap.status, "reason": gap.reason}
-                for gap in self._gaps
-            ],
+            "gaps": [gap.to_json() for gap in self._gaps],
             "assumptions": [show(a) for a in self._assumptions],
         }
 

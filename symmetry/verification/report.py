@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from diffalg.errors import DiffAlgError, InconsistentError, InputError, LimitError
 from diffalg.notation import Printable, System, latex_lines, latex_text
+from diffalg.notation.printing import for_notebook
 
 FORMAT_VERSION = 1
 CONFIRMED, REFUTED, UNDECIDED, NOTE = "confirmed", "refuted", "undecided", "note"
@@ -134,7 +135,7 @@ class ProblemReport(_Audited, Printable):
         yield from (line for finding in self._checks for line in finding._latex_lines())
 
     def _repr_latex_(self) -> str:
-        return f"$${latex_lines(self._latex_lines())}$$"
+        return for_notebook(latex_lines(self._latex_lines()))
 
     def to_json(self) -> dict[str, Any]:
         checks = [finding.to_json() for finding in self._checks]
@@ -175,7 +176,7 @@ class Report(_Audited, Printable):
 
     def _repr_latex_(self) -> str:
         lines = [line for problem in self._problems for line in problem._latex_lines()]
-        return "$$" + latex_lines([*lines, rf"\text{{{latex_text(self._summary())}}}"]) + "$$"
+        return for_notebook(latex_lines([*lines, rf"\text{{{latex_text(self._summary())}}}"]))
 
     def to_json(self) -> dict[str, Any]:
         return {
