@@ -2,58 +2,74 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 import sympy
 
-from diffalg.field import Scalar, express, numerator, support_of
+from diffalg.field import Scalar, express, numerator, substitute, support_of, total
 from diffalg.field.matrices import by_monomials, content, rational_content
-from diffalg.integration.interface import linear_solution
+from diffalg.integration.real import real_side
 from diffalg.jets import JetSpace
-from diffalg.notation import System, jet_space
+from diffalg.notation import System, fresh_name, jet_space
 from diffalg.notation.assignments import with_values
-from diffalg.splitting import linear_system
-from diffalg.splitting.interface import _is_linear
 
 Values = dict[sympy.Expr, sympy.Expr]
+
+
+def _is_plain(space: JetSpace, c: Scalar, key: int) -> bool:
+    """Whether `c` is linear in a jet, with a coefficient that no unknown and no parameter can make zero."""
+    slope = space.field.diff(c, space.index(key))
+    return bool(slope) and not space.jets_in(slope) and not support_of(slope) & space.field.given
 
 
 def _definitions(system: System) -> Iterator[tuple[Values, list[sympy.Expr]]]:
     """g = f' + f^2 defines g."""
     space = jet_space(system)
-    field = space.field
     for e in system.equations:
         c = space.scalar(e.lhs - e.rhs)
-        for key in reversed(space.derivatives.unknowns):
-            slope = field.diff(c, space.index(key))
-            rest = c - slope * space.element(key)
-            is_plain = slope and not space.jets_in(slope) and not support_of(slope) & field.given
-            if is_plain and key not in map(space.derivatives.unknown, space.jets_in(rest)):
-                yield {space.function(key): space.with_functions(express(-rest / slope))}, []
+        for key in (key for key in reversed(space.derivatives.unknowns) if _is_plain(space, c, key)):
+            value = space.element(key) - c / space.field.diff(c, space.index(key))
+            if key not in map(space.derivatives.unknown, space.jets_in(value)):
+                yield {space.function(key): space.with_functions(express(value))}, []
 
 
 def _potentials(system: System, taken: Collection[str]) -> Iterator[tuple[Values, list[sympy.Expr]]]:
-    """A linear equation in several unknowns, such as g' = z*f', is solved by fewer free functions."""
+    """z*f' = g' says (z*f - g)' = f. With z*f - g as an unknown in place of g, it defines f."""
+    if len(system.independent) != 1:
+        return
+    space = jet_space(system)
+    field, keys, (step,) = space.field, space.derivatives.unknowns, space.derivatives.steps
     for e in system.equations:
-        held = [u for u in system.dependent if e.has(u)]
-        part = System._of([e], held, system.independent)
-        if len(held) > 1 and len(system.independent) == 1 and _is_linear(part):
-            completed = linear_system(part)
-            assert completed is not None
-            found = linear_solution(part, completed, taken)
-            if not (found.constraints or found.constants or found.conditions) and len(found.functions) < len(held):
-                yield dict(found.values), found.functions
+        c = space.scalar(e.lhs - e.rhs)
+        slopes = {key: a for key in keys if (a := field.diff(c, space.index(key + step)))}
+        flux = total([a * space.element(key) for key, a in slopes.items()])
+        rest = c - space.total_scalar(flux, 0)
+        if not slopes or any(map(space.jets_in, slopes.values())) or not set(space.jets_in(rest)) <= set(keys):
+            continue
+        potential = sympy.Function(fresh_name("F", taken))(*system.independent)
+        for key in sorted(slopes, key=lambda key: (support_of(slopes[key]).bit_count(), -key)):
+            # What is left of the equation where the potential vanishes must define another unknown.
+            value = space.element(key) - flux / slopes[key]
+            left = substitute(field, rest, {space.index(key): value})
+            is_linear = not any(space.jets_in(field.diff(rest, space.index(other))) for other in keys)
+            defines = any(_is_plain(space, left, other) for other in keys)
+            if defines and (is_linear or key not in space.jets_in(rest)) and _is_plain(space, flux, key):
+                whole = space.with_functions(express(value)) + potential * express(1 / slopes[key])
+                yield {space.function(key): whole}, [potential]
 
 
-def _replaced(expr: sympy.Expr, values: Values) -> sympy.Expr:
-    return with_values(expr, {f.name: (f.args or None, c) for f, c in values.items()})
+def evaluated(expr: sympy.Expr, values: Mapping[sympy.Expr, sympy.Expr]) -> sympy.Expr:
+    """With values for the unknowns, and so for their derivatives."""
+    if expr in values:
+        return values[expr]
+    return with_values(expr, {u.name: (u.args or None, c) for u, c in values.items()})
 
 
 def _equation(space: JetSpace, c: Scalar) -> sympy.Eq:
     c = numerator(c)
     common = content(list(by_monomials(c, space.field.dependents(space.inner)).values()))
     c = c if support_of(common) & space.field.given else c / common
-    return sympy.Eq(space.with_functions(express(c / rational_content([c]))), 0, evaluate=False)
+    return sympy.Eq(space.with_functions(real_side(space.field, c / rational_content([c]))), 0, evaluate=False)
 
 
 def fewer_unknowns(system: System, taken: Collection[str] = ()) -> tuple[System, Values]:
@@ -67,8 +83,8 @@ def fewer_unknowns(system: System, taken: Collection[str] = ()) -> tuple[System,
         known, new = step
         dependent = [*new, *(u for u in system.dependent if u not in known)]
         space = jet_space(System._of([], dependent, system.independent))
-        rest = (space.scalar(_replaced(e.lhs - e.rhs, known)) for e in system.equations)
-        nonzero = [_replaced(c, known) for c in system.nonzero]
+        rest = (space.scalar(evaluated(e.lhs - e.rhs, known)) for e in system.equations)
+        nonzero = [evaluated(c, known) for c in system.nonzero]
         system = System._of([_equation(space, c) for c in rest if c], dependent, system.independent, nonzero)
-        values = {u: _replaced(c, known) for u, c in values.items()}
+        values = {u: space.canonical(evaluated(c, known)) for u, c in values.items()}
     return system, values

@@ -44,12 +44,17 @@ def _by_rule(expr: sympy.Expr, x: sympy.Symbol, known: dict[sympy.Expr, sympy.Ex
             )
         )
     if isinstance(expr, sympy.Integral):
-        (variable,), inner = expr.limits[-1], expr.function
+        (variable, *bounds), inner = expr.limits[-1], expr.function
         integrand = sympy.Integral(inner, *expr.limits[:-1]) if len(expr.limits) > 1 else inner
-        if variable == x or isinstance(variable, AppliedUndef):
+        if not bounds and (variable == x or isinstance(variable, AppliedUndef)):
             return integrand * _derivative(variable, x, known)
-        slope = _derivative(integrand, x, known)
-        return slope if slope == 0 else sympy.Integral(slope, variable)
+        slope = sympy.S.Zero if variable == x else _derivative(integrand, x, known)
+        ends = (
+            sign * rate * integrand.subs(variable, end)
+            for sign, end in zip((1, -1), reversed(bounds))
+            if (rate := _derivative(end, x, known)) != 0
+        )
+        return sympy.Add(slope if slope == 0 else sympy.Integral(slope, expr.limits[-1]), *ends)
     slopes = [_derivative(a, x, known) for a in expr.args]
     if expr.is_Add:
         return sympy.Add(*slopes)

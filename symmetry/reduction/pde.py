@@ -24,8 +24,8 @@ from diffalg.notation import (
     text,
 )
 from symmetry.fields import VectorField
-from symmetry.invariants.functions import generators_of
 from symmetry.point import is_symmetry
+from symmetry.reduction.complex_fields import fields_on
 from symmetry.reduction.reducer import Reducer
 
 
@@ -166,5 +166,5 @@ def reduce_pde(
     budget = Budget(timeout, progress)
     with budget.running():
         system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
-        reducer = Reducer(system, generators_of(fields, system.roles), new_variables, new_unknowns)
+        reducer = Reducer(system, fields_on(system, fields), new_variables, new_unknowns)
         return Reduction(reducer, eliminate, budget)

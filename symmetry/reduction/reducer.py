@@ -14,13 +14,15 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from diffalg.errors import InconsistentError, InputError, UnsupportedError
-from diffalg.field import Scalar, denominator, express, mask_of, numerator, split, substitute, support_of
+from diffalg.field import Assumptions, Scalar, denominator, express, mask_of, numerator, split, substitute, support_of
 from diffalg.field.generators import Exponential
-from diffalg.field.matrices import by_monomials, content, coordinates, expanded, rank, rational_content
+from diffalg.field.matrices import by_monomials, content, coordinates, expanded, rational_content
 from diffalg.field.subspaces import echelon_of
 from diffalg.integration.ansatz import moving_factors
 from diffalg.integration.invariants import gradient
 from diffalg.integration.invariants.joint import denominators
+from diffalg.integration.ordinary.curves import attempted
+from diffalg.integration.real import real_parts, real_side
 from diffalg.integration.variables import ChangeOfVariables, isolated
 from diffalg.jets import JetSpace
 from diffalg.limits import stage
@@ -31,11 +33,20 @@ from diffalg.notation import (
     fresh_names,
     jet_space,
 )
+from diffalg.splitting import decompose
 from symmetry.determining.point import on_all_variables
 from symmetry.fields import VectorField
 from symmetry.nonclassical import is_nonclassical
 from symmetry.point import is_symmetry
 from symmetry.reduction.similarity import Orbits, Similarity
+
+_SECONDS = 2
+
+
+def require_symmetries(system: System, fields: Sequence[VectorField]) -> None:
+    for X in fields:
+        if not is_symmetry(system, X) and not is_nonclassical(system, X):
+            raise InputError(f"{X} is not a symmetry of the system, neither a Lie symmetry nor a nonclassical one")
 
 
 def _choice(given: Any, system: System, count: int, option: str) -> tuple[list[str], list[sympy.Expr]]:
@@ -59,10 +70,15 @@ class Reducer:
         self.old = jet_space(self.wide)
         self.field = field = self.old.field
         self.orbits = orbits = Orbits(self.wide, self.old, fields)
+        orbits.require_transversality()
         names = _choice(variables, system, len(system.independent) - orbits.rank, "new_variables")
         functions = _choice(unknowns, system, len(system.dependent), "new_unknowns")
         with stage("finding the similarity variables"):
-            self.similarity: Similarity = orbits.similarity(names[1], functions[1])
+            try:
+                self.similarity: Similarity = orbits.similarity(names[1], functions[1])
+            except UnsupportedError:
+                require_symmetries(system, fields)  # the likelier cause, and the one to name
+                raise
         self._name(names[0], functions[0])
         self.new = JetSpace(field, [*self._pivots, *self.variables], self.unknowns)
         self._along = mask_of(field.symbol(s) for s in self._pivots)
@@ -88,7 +104,8 @@ class Reducer:
         taken |= {*names, *functions}
         if not names:
             count = own.count(None)
-            fresh = iter(["z"] if count == 1 and "z" not in taken else fresh_names("z", count, taken))
+            letters = [name for name in ("z", "w") if count == 1 and name not in taken]
+            fresh = iter(letters or fresh_names("z", count, taken))
             names = [name or next(fresh) for name in own]
         taken |= {*names}
         for u in [] if functions else system.dependent:
@@ -110,15 +127,15 @@ class Reducer:
         moving = field.dependents(self.new.inner)
         for p, k in moving_factors(field, c, moving):
             parts = [row[0] for row in split(field, {0: p}, self._along, self.orbits.assumptions)]
-            is_unit = p == field.element(top := support_of(p).bit_length() - 1) and isinstance(
-                field.generators[top], Exponential
-            )
+            is_unit = any(p == field.element(g.index) for g in field.of_kind(Exponential, support_of(p)))
             if self.new.jets_in(c / p**k) and (is_unit or not all(map(self.new.jets_in, parts))):
                 c = c / p**k
         common = content(list(by_monomials(c, moving).values()))
         self.orbits.assumptions.nonzero(common)
-        c = c / common
-        highest = field.diff(c, self.new.index(keys[-1])) if (keys := self.new.jets_in(c)) else c
+        return self._signed(c / common)
+
+    def _signed(self, c: Scalar) -> Scalar:
+        highest = self.field.diff(c, self.new.index(keys[-1])) if (keys := self.new.jets_in(c)) else c
         return c / rational_content([c]) * (1 if next(iter(expanded(highest)))[1] > 0 else -1)
 
     def _parts(self, c: Scalar) -> list[Scalar]:
@@ -127,7 +144,18 @@ class Reducer:
         if field.symbols_of(c) & self._along:
             # Radicals can hide a common factor.
             c = numerator(c / next(iter(by_monomials(c, field.dependents(self.new.inner)).values())))
-        return [self._primitive(row[0]) for row in split(field, {0: c}, self._along, self.orbits.assumptions)]
+        parts = [self._primitive(row[0]) for row in split(field, {0: c}, self._along, self.orbits.assumptions)]
+        if len(parts) > 1 and self.new.jets_in(common := content(parts)):
+            # Where the variables hold the unknowns, clearing denominators brings in a factor that never vanishes.
+            others = self._system_of([part / common for part in parts])
+            if attempted(lambda: len(decompose(others)), _SECONDS) == 0:
+                return [self._primitive(common)]
+        return parts
+
+    def _independent(self, sides: Sequence[Scalar]) -> list[Scalar]:
+        echelon = echelon_of([])
+        rows = coordinates([{0: c} for c in sides], self.field.dependents(self.new.inner))
+        return [c for c, row in zip(sides, rows) if echelon.add(row) is None]
 
     @cached_property
     def equations(self) -> list[Scalar]:
@@ -141,48 +169,46 @@ class Reducer:
                 ) from None
             whole = [self._primitive(c) for c in moved if c]
             parts = [part for c in whole for part in self._parts(c)]
-        moving, echelon = field.dependents(self.new.inner), echelon_of([])
-        rows = coordinates([{0: c} for c in [*whole, *parts]], moving)
-        parts = [c for c, row in zip(parts, rows[len(whole) :]) if echelon.add(row) is None]
+        parts = self._independent(parts)
+        # A rotation of the unknowns splits the equations into complex conjugate pairs.
+        real = self._independent([part for c in parts for part in real_parts(field, c)])
+        parts = real if len(real) == len(parts) else parts
         is_free = not field.symbols_of(*parts) & self._along
         is_consistent = all(map(self.new.jets_in, parts))
-        if not (is_free and is_consistent and len(parts) <= rank(rows[: len(whole)])):
-            self._require_symmetries()
+        if not (is_free and is_consistent and len(parts) <= len(self._independent(whole))):
+            require_symmetries(self.original, self.fields)
         if not is_consistent:
             raise InconsistentError("the system has no solution that is invariant under the fields")
         if not is_free:
             raise UnsupportedError("the old variables could not be eliminated from the reduced system")
         return parts
 
-    def _require_symmetries(self) -> None:
-        for X in self.fields:
-            if not is_symmetry(self.original, X) and not is_nonclassical(self.original, X):
-                raise InputError(f"{X} is not a symmetry of the system, neither a Lie symmetry nor a nonclassical one")
+    def _written(self, c: Scalar) -> sympy.Expr:
+        """As a sum over the monomials in the jets."""
+        field, moving = self.field, self.field.dependents(self.new.inner)
+        if field.kernels & moving & support_of(c):
+            return self.new.with_functions(real_side(field, c))
+        terms = by_monomials(self._signed(c), moving).items()
+        return self.new.with_functions(sympy.Add(*(express(field.monomial(m)) * express(b) for m, b in terms)))
+
+    def _system_of(self, sides: Sequence[Scalar], nonzero: Sequence[Scalar] = ()) -> System:
+        equations = [sympy.Eq(self._written(c), 0, evaluate=False) for c in sides]
+        return System._of(equations, self.unknowns, self.variables, list(dict.fromkeys(map(self._written, nonzero))))
 
     @cached_property
     def system(self) -> System:
-        def written(c: Scalar) -> sympy.Expr:
-            moving = self.field.dependents(self.new.inner)
-            terms = (express(self.field.monomial(m)) * express(b) for m, b in by_monomials(c, moving).items())
-            return self.new.with_functions(
-                express(c) if self.field.kernels & moving & support_of(c) else sympy.Add(*terms)
-            )
-
-        equations = [sympy.Eq(written(c), 0, evaluate=False) for c in self.equations]
+        sides = self.equations
         nonzero = [self._change(self.old.scalar(c)) for c in self.wide.nonzero]
         if not all(nonzero):
             raise InconsistentError("every invariant function violates the declared inequations")
         nonzero += (p for c in self.wide.equations for p in self._divisors(c))
-        nonzero = [
-            c
-            for c in map(self._primitive, nonzero)
-            if self.new.jets_in(c) and not self.field.symbols_of(c) & self._along
-        ]
-        return System._of(equations, self.unknowns, self.variables, list(dict.fromkeys(map(written, nonzero))))
+        kept = (c for c in map(self._primitive, nonzero) if not self.field.symbols_of(c) & self._along)
+        return self._system_of(sides, list(filter(self.new.jets_in, kept)))
 
     def _divisors(self, equation: sympy.Eq) -> list[Scalar]:
-        below = denominator(self.old.scalar(equation.lhs) - self.old.scalar(equation.rhs))
-        return [self._change(p) for p, _ in moving_factors(self.field, below, self.field.dependents(self.old.inner))]
+        found = Assumptions(self.field)
+        found.pivots.append(denominator(self.old.scalar(equation.lhs) - self.old.scalar(equation.rhs)))
+        return list(map(self._change, found.factors(self.field.dependents(self.old.inner))))
 
     @property
     def is_explicit(self) -> bool:
@@ -197,8 +223,11 @@ class Reducer:
 
     @cached_property
     def _solved(self) -> dict[int, Scalar] | None:
-        levels = map(self.new.element, self.new.derivatives.unknowns)
-        return isolated(self.field, [c - w for c, w in zip(self.similarity.unknowns, levels)], self.orbits.dependent)
+        """The old unknowns, unless that takes a choice among roots."""
+        field, levels = self.field, map(self.new.element, self.new.derivatives.unknowns)
+        found = isolated(field, [c - w for c, w in zip(self.similarity.unknowns, levels)], self.orbits.dependent)
+        roots = field.algebraic & field.dependents(self.new.inner)
+        return None if found is None or any(field.beneath(support_of(c)) & roots for c in found.values()) else found
 
     @cached_property
     def form(self) -> list[tuple[sympy.Expr, sympy.Expr]]:
@@ -222,9 +251,8 @@ class Reducer:
 def _by_unknowns(reducer: Reducer, c: Scalar) -> sympy.Expr:
     """As a sum over the new unknowns, if it is a polynomial in them."""
     field, inner = reducer.field, reducer.new.inner
-    if field.symbols_of(below := denominator(c)) & inner or field.dependents(inner) & field.kernels & getattr(
-        c, "support", 0
-    ):
+    below = denominator(c)
+    if field.symbols_of(below) & inner or field.dependents(inner) & field.kernels & support_of(c):
         return express(c)
     return sympy.Add(
         *(express(field.monomial(m)) * express(b / below) for m, b in by_monomials(c * below, inner).items())

@@ -3,14 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
 
 import sympy
 
 from diffalg.errors import InputError, UnsupportedError
-from diffalg.field import Assumptions, Converter, Scalar, express, mask_of, size
-from diffalg.field.matrices import Echelon, rank
+from diffalg.field import (
+    Assumptions,
+    Converter,
+    Field,
+    Scalar,
+    elementary,
+    express,
+    mask_of,
+    size,
+    substitute,
+    support_of,
+)
+from diffalg.field.matrices import Echelon, rank, relations
+from diffalg.field.subspaces import combined
 from diffalg.integration.invariants import Distribution, JointInvariants, Span, derive, gradient, rectify
 from diffalg.integration.invariants.derivations import bracket
 from diffalg.integration.variables import inverse
@@ -34,9 +47,25 @@ class Similarity:
     def forward(self) -> list[Scalar]:
         return [*self.pivots, *self.variables, *self.unknowns]
 
+    def with_fewer_roots(self, field: Field) -> Similarity:
+        """Scales unknowns by the root of a variable where that cancels one, as in (x*u + y*v)/sqrt(x^2 + y^2)."""
+
+        def roots(c: Scalar) -> int:
+            return (field.beneath(support_of(c)) & field.algebraic & ~field.numbers).bit_count()
+
+        unknowns, backward = list(self.unknowns), self.backward
+        variables = list(zip(self.variables, self.slots[len(self.pivots) :]))
+        for j, w in enumerate(self.slots[-len(unknowns) :]):
+            for z, slot in variables if roots(unknowns[j]) else ():
+                if not roots(z) and not roots(scaled := unknowns[j] / elementary.power(field, z, elementary.HALF)):
+                    old = field.element(w) * elementary.power(field, field.element(slot), elementary.HALF)
+                    unknowns[j], backward = scaled, {y: substitute(field, c, {w: old}) for y, c in backward.items()}
+                    break
+        return replace(self, unknowns=unknowns, backward=backward)
+
 
 class Orbits:
-    """The orbits of fields that close and act transversally on the space of a system."""
+    """The orbits of fields that close on the space of a system."""
 
     def __init__(self, system: System, space: JetSpace, fields: Sequence[VectorField]) -> None:
         self.space = space
@@ -65,13 +94,31 @@ class Orbits:
                     f"the fields do not close: the bracket [{X}, {Y}] = {X.bracket(Y)} is not in their span; "
                     "a solution that is invariant under both is invariant under it too, so add it"
                 )
-        if len(base) < len(whole):
-            raise InputError(
-                f"the fields are not transversal: their orbits have dimension {len(whole)}, but only {len(base)} in "
-                "the independent variables, so the invariants do not determine the unknowns"
-            )
         self.assumptions.pivots += base.pivots
         return len(whole)
+
+    @cached_property
+    def vertical(self) -> list[Scalar]:
+        """The components of the combinations that move no independent variable. They vanish on invariant graphs."""
+        base = [{x: vector[x] for x in self.independent if x in vector} for vector in self.vectors]
+        return [c for weights in relations(base) for c in combined(weights, self.vectors).values()]
+
+    def require_transversality(self) -> None:
+        if self.vertical:
+            seen = rank({x: vector[x] for x in self.independent if x in vector} for vector in self.vectors)
+            raise InputError(
+                f"the fields are not transversal: their orbits have dimension {self.rank}, but only {seen} in "
+                "the independent variables, so the invariants do not determine the unknowns"
+            )
+
+    def _in_order(self) -> list[int]:
+        """The coordinates, with pivots first that spare a division by a parameter, as x does for c*D[t] + D[x]."""
+        field = self.field
+        symbols = [field.symbols_of(*(v[x] for v in self.vectors if x in v)) for x in self.independent]
+        if any(held & mask_of(self.coordinates) for held in symbols):
+            return self.coordinates
+        is_late = dict(zip(self.independent, map(bool, symbols)))
+        return [*sorted(self.independent, key=is_late.__getitem__), *self.dependent]
 
     def _checked(self, values: Sequence[sympy.Expr]) -> list[Scalar]:
         found = list(map(Converter(self.field), values))
@@ -101,13 +148,13 @@ class Orbits:
     def similarity(self, variables: Sequence[sympy.Expr] = (), unknowns: Sequence[sympy.Expr] = ()) -> Similarity:
         """With the caller's invariants, if any are given."""
         field, chosen = self.field, (self._checked(variables), self._checked(unknowns))
-        chart = rectify(Distribution(field, self.vectors, self.coordinates), mask_of(self.independent))
+        chart = rectify(Distribution(field, self.vectors, self._in_order()), mask_of(self.independent))
         invariants = [c for c in chart.invariants if not any(derive(field, v, c) for v in self.vectors)]
         parts = self._parted(invariants, *chosen)
         pivots = [chart.forward[s] for s in chart.pivots]
         if parts is not None and chart.is_complete and not any(chosen):
             slots = [next(z for z, b in chart.forward.items() if b == c) for c in [*pivots, *parts[0], *parts[1]]]
-            return Similarity(pivots, *parts, slots, chart.backward)
+            return Similarity(pivots, *parts, slots, chart.backward).with_fewer_roots(field)
         if parts is None:
             joint = JointInvariants(field, self.vectors, self.coordinates, invariants).values
             parts = self._parted(sorted(joint, key=lambda c: bool(field.symbols_of(c) & self.space.inner)), *chosen)
@@ -118,9 +165,8 @@ class Orbits:
             )
         slots = [field.symbol(sympy.Symbol(f"#y{k}"), variable=True) for k in range(len(self.coordinates))]
         for along in self._pivots(pivots if chart.is_complete else None, [*parts[0], *parts[1]]):
-            if (
-                backward := inverse(field, dict(zip(slots, [*along, *parts[0], *parts[1]])), self.coordinates)
-            ) is not None:
+            backward = inverse(field, dict(zip(slots, [*along, *parts[0], *parts[1]])), self.coordinates)
+            if backward is not None:
                 return Similarity(along, *parts, slots, backward)
         shown = ", ".join(text(express(c)) for c in sorted([*parts[0], *parts[1]], key=size))
         raise UnsupportedError(f"the invariants {shown} could not be solved for the old variables")
