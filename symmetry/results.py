@@ -10,17 +10,19 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
-from diffalg.errors import InputError, UnsupportedError
+from diffalg.errors import InputError, LimitError, TimeLimitError, UnsupportedError
 from diffalg.field import Assumptions, express
 from diffalg.integration import Solution, solved_conditions
 from diffalg.involution import Case, InvolutiveSystem, as_condition, describe_size, dimension_json
-from diffalg.limits import Budget
+from diffalg.limits import Budget, allowance
 from diffalg.notation import Printable, System, latex, latex_lines, latex_text, text
 from diffalg.splitting import is_nonzero_in
 from symmetry.algebra import LieAlgebra
 from symmetry.determining import Determining, ansatz_equations
 from symmetry.determining.evolutionary import point_form
 from symmetry.fields import VectorField, components_on, coordinates_of
+
+_FORM_SECONDS = 5
 
 
 @dataclass(frozen=True, repr=False)
@@ -137,12 +139,20 @@ class Determined(Case):
         region = self._region
         if region is None or not self._restricts_functions:
             return ()
-        with self._budget.running():
-            return tuple(solved_conditions(region))
+        try:
+            with self._budget.running(), allowance(_FORM_SECONDS):
+                return tuple(solved_conditions(region))
+        except TimeLimitError:
+            raise
+        except LimitError:
+            return ()  # the conditions themselves say it all, and a table must print
 
     @property
     def forms(self) -> list[Solution]:
-        """In a case that puts equations on an arbitrary function: the solutions of those, such as K = C1*exp(C2*u)."""
+        """In a case that puts equations on an arbitrary function: the solutions of those, such as K = C1*exp(C2*u).
+
+        Empty if a few seconds do not find them.
+        """
         return list(self._forms)
 
     def _solved_forms(self) -> tuple[Solution, ...]:

@@ -9,7 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from itertools import product
 
-from diffalg.field import ONE, Element, Scalar, bits, size
+from diffalg.field import ONE, Element, Scalar, bits, size, support_of
+from diffalg.field.functions import Applied
 from diffalg.field.matrices import Echelon, accumulate, add_multiple, cleared, scaled
 from diffalg.integration.ansatz import candidates, combine
 from diffalg.integration.odes import fundamental_system, particular_solution
@@ -19,6 +20,7 @@ from diffalg.involution.completion import polynomial_part
 from diffalg.jets import CONSTANT, UNKNOWN, Derivatives, Form
 
 _EXTRA_ORDER = 4  # how far above the system's order to look for an ODE, if the dimension is infinite
+_LARGE_OPERATOR = 600  # terms; past this an ODE above second order stays a constraint
 
 
 def _zeros(state: State, unknown: int) -> list[int]:
@@ -122,6 +124,12 @@ class OrdinaryEquations:
         return self._step(state, closed=True, highest=3)
 
     def closed(self, state: State) -> State | None:
+        # With an arbitrary function, quadratures are the answer, and ODEs of high order only swell.
+        coefficients = [c for form in state.equations for c in form.values()]
+        moving = state.field.dependents(state.derivatives.all_symbols)
+        if any(call for c in coefficients for call in state.field.of_kind(Applied, support_of(c) & moving)):
+            if (following := self._step(state, closed=False, highest=3)) is not None:
+                return following
         return self._step(state, closed=True)
 
     def with_quadratures(self, state: State) -> State | None:
@@ -178,6 +186,8 @@ class OrdinaryEquations:
         field, x = state.field, state.derivatives.variables[v]
         foreign = state.derivatives.all_symbols & ~state.symbols(state.arguments(f))
         if field.symbols_moving(operator, foreign) or state.derivatives.form_symbols(right) & foreign:
+            return None
+        if len(operator) > 3 and sum(map(size, operator)) > _LARGE_OPERATOR:
             return None
         known = self._solved.get((f, v, whole))
         if known is None or known[0] != operator:

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from diffalg.errors import InputError, UnsupportedError
+from diffalg.errors import InputError, Swell, UnsupportedError
 from diffalg.field import (
     Assumptions,
     Converter,
@@ -29,7 +29,12 @@ from diffalg.field.polynomials import degree, position
 from diffalg.jets import JetSpace, Ranking, Rewriting
 from diffalg.notation import System, declared_names, fresh_name, text
 from diffalg.splitting.chain import Chain, relation
-from diffalg.splitting.decomposition import Decomposition, polynomial_in_unknowns
+from diffalg.splitting.decomposition import Decomposition, polynomial_in_unknowns, within
+
+# One elimination may take this much, in terms. A set of values that needs more is reported as open.
+_MAX_TERMS, _EFFORT = 5_000, 100_000
+
+Decisions = list[tuple[Scalar, bool]]  # (p, True) says p = 0, and (p, False) says p != 0
 
 
 def split_names(system: System, names: Any) -> tuple[str, ...]:
@@ -102,8 +107,18 @@ class ParameterSpace:
         return numerator(c) if polynomial_in_unknowns(self.space, [c]) and self.space.jets_in(c) else None
 
     def strata(self, equations: Sequence[Scalar], nonzero: Sequence[Scalar] = ()) -> list[Stratum]:
-        decomposition = Decomposition(self.space, equations, [*nonzero, *self.nonzero], self.assumptions)
-        return [Stratum(self, node.branch.rewriting) for node in decomposition.cases() if node.branch]
+        """The strata that make up the solutions. Raises Swell if the elimination outgrows its bounds."""
+        decomposition = Decomposition(self.space, equations, [*nonzero, *self.nonzero], self.assumptions, _MAX_TERMS)
+        found = [node.branch.rewriting for node in decomposition.cases(within(_EFFORT)) if node.branch]
+        for rewriting in found:
+            rewriting.max_terms = None
+        return [Stratum(self, rewriting) for rewriting in found]
+
+    def strata_if_easy(self, equations: Sequence[Scalar], nonzero: Sequence[Scalar] = ()) -> list[Stratum] | None:
+        try:
+            return self.strata(equations, nonzero)
+        except Swell:
+            return None
 
     def vanishing(self, field: Field, pivot: Scalar, depth: int = 0) -> list[list[Scalar]]:
         """Systems on this space, one of which holds wherever `pivot` vanishes identically."""

@@ -25,10 +25,12 @@ from diffalg.limits import checkpoint, overtime, stage
 from diffalg.notation import System
 from diffalg.splitting.cases import Branching, Cases, Gap
 from diffalg.splitting.chain import relation
-from diffalg.splitting.parameters import ParameterSpace, Reducible, Stratum, split_names
+from diffalg.splitting.parameters import Decisions, ParameterSpace, Reducible, Stratum, split_names
 
 T = TypeVar("T", bound=Case)
 MakeField = Callable[[], Field | None]
+
+_SWELLS = "the conditions grow too large to solve; a single member of the class can still be computed"
 
 
 class Outcome(Protocol):
@@ -81,6 +83,7 @@ class _Search(Generic[T]):
         self.examined: list[Stratum] = []
         self._seen: set[tuple[sympy.Basic, ...]] = set()
         self._asked: set[tuple[Any, ...]] = set()
+        self.unresolved: list[tuple[Stratum, Decisions]] = []  # where the answer of a stratum may fail
 
     def run(self) -> None:
         self._queue(self.parameters.strata([]))
@@ -97,11 +100,16 @@ class _Search(Generic[T]):
                 self._seen.add(tuple(stratum.relations))
                 self.pending.append(stratum)
 
-    def _descend(self, stratum: Stratum, system: Sequence[Scalar]) -> None:
-        question = (tuple(stratum.relations), *map(express, system))
+    def _descend(self, stratum: Stratum, system: Sequence[Scalar], *, is_regular: bool = True) -> None:
+        question = (tuple(stratum.relations), is_regular, *map(express, system))
         if question not in self._asked:
             self._asked.add(question)
-            self._queue(self.parameters.strata([*stratum.equations, *system], stratum.pivots()))
+            nonzero = stratum.pivots() if is_regular else []
+            equations = [*stratum.equations, *system]
+            if (found := self.parameters.strata_if_easy(equations, nonzero)) is not None:
+                self._queue(found)
+            else:
+                self.unresolved.append((stratum, [*((c, True) for c in equations), *((c, False) for c in nonzero)]))
 
     def _follow(self, stratum: Stratum, assumptions: Assumptions, *, strict: bool = True) -> None:
         """Queue the strata where a pivot vanishes. Unless `strict`, one that we cannot solve stays an assumption."""
@@ -143,7 +151,7 @@ class _Search(Generic[T]):
                 if row.result is not None and not row.is_merged_by_size:
                     self._follow(stratum, row.result._validity(), strict=False)
                 for pivot in stratum.pivots():
-                    self._queue(self.parameters.strata([*stratum.equations, pivot]))
+                    self._descend(stratum, [pivot], is_regular=False)
                 self.rows.append(row)
         except UnsupportedError as error:
             # We cannot tell where this answer fails, so it must not stand for the whole stratum.
@@ -190,11 +198,12 @@ def _exclusions(own: Stratum, special: Sequence[Stratum]) -> Iterator[_Exclusion
             continue
         equations, common = other.equations, []
         if own.equations:
-            if not (common := parameters.strata([*own.equations, *equations])):
+            if (shared := parameters.strata_if_easy([*own.equations, *equations])) == []:
                 continue
             # If what the two rows share has equations that need no initial, those say it most simply.
-            widest = max(common, key=lambda s: s.rank)
-            if not widest.pivots() and all(s.lies_in(widest) for s in common):
+            common = shared or []
+            widest = max(common, key=lambda s: s.rank, default=None)
+            if widest is not None and not widest.pivots() and all(s.lies_in(widest) for s in common):
                 equations, common = widest.equations, [widest]
         new = [c for c in equations if c not in own.equations]
         new = [c for c in new if own.pivots() or not own.chain.rewriting.vanishes({(): c})]
@@ -220,7 +229,8 @@ def _implies(stratum: Stratum, other: Stratum) -> bool:
     """Whether every solution of the first's equations solves the other's, degenerate solutions included."""
     if not stratum.lies_in(other):
         return False
-    return not stratum.pivots() or all(s.lies_in(other) for s in stratum.parameters.strata(stratum.equations))
+    parts = stratum.parameters.strata_if_easy(stratum.equations) if stratum.pivots() else []
+    return parts is not None and all(s.lies_in(other) for s in parts)
 
 
 def stratify(system: System, names: Sequence[str], compute: Callable[[MakeField], T]) -> Cases[T]:
@@ -243,13 +253,21 @@ def stratify(system: System, names: Sequence[str], compute: Callable[[MakeField]
         return _table(system, names, search)
 
 
+def _unresolved_in(search: _Search[Any], k: int) -> Iterator[Decisions]:
+    """The sets that were too hard to take apart, on which the answer of row k may fail."""
+    for stratum, decisions in search.unresolved:
+        if k == max(j for j, row in enumerate(search.rows) if stratum.lies_in(row.stratum)):
+            yield decisions
+
+
 def _table(system: System, names: Sequence[str], search: _Search[T]) -> Cases[T]:
     parameters, rows, examined = search.parameters, search.rows, search.examined
     finished = not any(isinstance(row.error, TimeLimitError) for row in rows)
     strata = [row.stratum for row in rows]
     if finished:
         exclusions = [list(_exclusions(own, strata[k + 1 :])) for k, own in enumerate(strata)]
-        _absorb_crossings(rows, exclusions)
+        if not search.unresolved:
+            _absorb_crossings(rows, exclusions)
     else:
         plain = [_Exclusion(s, _negation(parameters.space, s.equations), []) for s in strata[1:]]
         exclusions = [plain[k:] for k in range(len(rows))]
@@ -261,6 +279,11 @@ def _table(system: System, names: Sequence[str], search: _Search[T]) -> Cases[T]
     order = sorted(results, key=lambda k: (k > 0, results[k]._growth()))
     for k, row in enumerate(rows):
         conditions = tuple(dict.fromkeys([*row.stratum.relations, *(e.condition for e in exclusions[k])]))
+        for decisions in _unresolved_in(search, k):
+            inside = tuple(dict.fromkeys([*conditions, *(relation(parameters.space, *step) for step in decisions)]))
+            gaps.append(Gap("open", Region(system, tuple(names), inside, (*inside, *declared)), LimitError(_SWELLS)))
+            outside = [relation(parameters.space, c, not zero) for c, zero in decisions]
+            conditions += (outside[0] if len(outside) == 1 else sympy.Or(*outside, evaluate=False),)
         larger = (other for other in examined if finished and other is not row.stratum and row.stratum.lies_in(other))
         hints = tuple(e.lhs - e.rhs for other in larger for e in other.relations)
         region = Region(
@@ -287,7 +310,7 @@ def is_nonzero_in(region: Region, expr: sympy.Basic) -> bool:
         for kind in (sympy.Eq, sympy.Ne)
     }
     equations, nonzero = ([c for c in sides[kind] if c is not None] for kind in (sympy.Eq, sympy.Ne))
-    return (c := parameters.polynomial(expr)) is not None and not parameters.strata([*equations, c], nonzero)
+    return (c := parameters.polynomial(expr)) is not None and parameters.strata_if_easy([*equations, c], nonzero) == []
 
 
 def generic_or_cases(system: System, split: Any, compute: Callable[[MakeField], T]) -> T | Cases[T]:
