@@ -9,15 +9,16 @@ from math import prod
 from typing import Any
 
 import sympy
+from flint import fmpq
 
 from diffalg.errors import LimitError
 from diffalg.field import univariate
-from diffalg.field.element import Scalar, size, numerator, support_of, total
+from diffalg.field.element import Scalar, denominator, numerator, size, support_of, total
 from diffalg.field.express import express
 from diffalg.field.field import Field
 from diffalg.field.generators import Algebraic, Radical
 from diffalg.field.matrices import common_denominator
-from diffalg.field.polynomials import ONE, Poly, bits, degree, factors, position
+from diffalg.field.polynomials import ONE, ZERO, Poly, bits, degree, factors, position
 from diffalg.field.univariate import Dense
 from diffalg.limits import checkpoint
 
@@ -67,14 +68,48 @@ def factor(field: Field, p: Sequence[Scalar], *, whole_tower: bool = True) -> li
         return found
     merged: list[tuple[Dense, int]] = []
     for part, k in found:
-        repeated = univariate.gcd(part, univariate.derivative(part))
-        for piece in _trager(field, univariate.divide(part, repeated)[0], tower, x):
+        if len(part) == 3 and all(len(field.generators[g].arguments) == 2 for g in bits(tower)):
+            root = _square_root(field, part[1] * part[1] - 4 * part[0], tower)
+            pieces = [part] if root is None else [[(part[1] + r) / 2, ONE] for r in [root, -root][: 1 + bool(root)]]
+        else:
+            repeated = univariate.gcd(part, univariate.derivative(part))
+            pieces = _trager(field, univariate.divide(part, repeated)[0], tower, x)
+        for piece in pieces:
             times, rest = 0, part
             while not (division := univariate.divide(rest, piece))[1]:
                 times, rest = times + k, division[0]
             times += sum(j for q, j in merged if q == piece)
             merged = [(q, j) for q, j in merged if q != piece] + [(piece, times)]
     return merged
+
+
+def _square_root(field: Field, c: Scalar, tower: int) -> Scalar | None:
+    """In a tower of quadratic extensions, one level at a time. Trager's norms are far larger."""
+    checkpoint()
+    if not c:
+        return c
+    if not tower:
+        square = numerator(c) * denominator(c)
+        pieces = field.poly(square).factor_squarefree()[1] if support_of(square) else []
+        root = prod((field.scalar(f) ** (k // 2) for f, k in pieces), start=ONE)
+        unit = square / (root * root)
+        if not isinstance(unit, fmpq) or unit < 0 or not (unit.p * unit.q).is_square():
+            return None
+        return root * fmpq(unit.p.isqrt(), unit.q.isqrt()) / denominator(c)
+    top = tower.bit_length() - 1
+    below, (q, p), powers = tower & ~(1 << top), field.generators[top].arguments, field.in_powers_of(c, top)
+    # c = a + b*r with r^2 = d
+    r, d, b = field.element(top) + p / 2, p * p / 4 - q, powers.get(1, ZERO)
+    a = powers.get(0, ZERO) - b * p / 2
+    if not b:
+        if (u := _square_root(field, a, below)) is not None:
+            return u
+        return None if (u := _square_root(field, a * d, below)) is None else u * r / d
+    if (norm := _square_root(field, a * a - b * b * d, below)) is not None:
+        for n in (norm, -norm):
+            if u := _square_root(field, (a + n) / 2, below):
+                return u + r * b / (2 * u)
+    return None
 
 
 def _norm_factors(

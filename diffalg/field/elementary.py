@@ -83,13 +83,29 @@ def _pieces(c: Element) -> list[Scalar]:
 def exp(field: Field, c: Scalar) -> Scalar:
     if not c:
         return ONE
-    return product([_exp_piece(field, piece) for piece in (_pieces(c) if isinstance(c, Element) else [c])])
+    pieces = [c] if not isinstance(c, Element) else _paired_pieces(c) if _holds_angles(field, c) else _pieces(c)
+    return product([_exp_piece(field, piece) for piece in pieces])
+
+
+def _holds_angles(field: Field, c: Scalar) -> bool:
+    return any(g.imaginary for g in field.of_kind(Exponential, support_of(c)))
+
+
+def _paired_pieces(c: Element) -> list[Scalar]:
+    """Summands that are each real or imaginary, so that exp(sin(x)) is one real kernel."""
+    field, found = c.field, list[Scalar]()
+    for sign in (1, -1):
+        part = (c + sign * conjugate(field, c)) / 2
+        terms = _pieces(part) if isinstance(part, Element) else [part]
+        halves = [half for term in terms if (half := (term + sign * conjugate(field, term)) / 2)]
+        found += [half * halves.count(half) for k, half in enumerate(halves) if half not in halves[:k]]
+    return found
 
 
 def _exp_piece(field: Field, c: Scalar) -> Scalar:
     i = imaginary_index(field)
     imaginary = i is not None and bool(support_of(c) >> i & 1)
-    known = _lattice(field, imaginary)
+    known = _lattice(field, imaginary or _holds_angles(field, c))
     vectors = [{0: exponent_of(field, g)} for g in known]
     if imaginary and any(field.generators[g].expr is sympy.pi for g in bits(support_of(c))):
         vectors.append({0: imaginary_unit(field) * pi(field)})
@@ -99,6 +115,7 @@ def _exp_piece(field: Field, c: Scalar) -> Scalar:
             [_exp_multiple(field, known[j], r) if j < len(known) else _turn(field, r) for j, r in found.items()]
         )
     sign = 1 if next(iter(expanded(c)))[1] > 0 else -1
+    imaginary = conjugate(field, c) != c if _holds_angles(field, c) else imaginary
     return field.adjoin(Exponential(c * sign, imaginary), express_exponential(field, c * sign)) ** sign
 
 

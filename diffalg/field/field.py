@@ -256,6 +256,10 @@ class Field:
         if len(powers) == 1 and not any(lower[1:]):
             ((k, a),) = powers.items()
             return x ** (len(lower) - k) / (-lower[0] * a)
+        if len(lower) == 2:
+            a, b = powers.get(0, ZERO), powers[1]
+            if norm := a * (a - b * lower[1]) + b * b * lower[0]:
+                return (a - b * (lower[1] + x)) / norm
         inverse = univariate.inverse_modulo(univariate.dense(powers), [*lower, ONE])
         if inverse is None:
             raise UnsupportedError(f"cannot decide how {generator.expr} is related to the other radicals")
@@ -289,6 +293,10 @@ class Field:
             found = self.generators[index].partial(self, symbol)
             self._partials[index, symbol] = found
         return self._partials[index, symbol]
+
+    def forget_partials(self) -> None:
+        """For when a definition has come into force since they were computed."""
+        self._partials.clear()
 
     def diff(self, c: Scalar, symbol: int) -> Scalar:
         """The partial derivative with respect to a symbol."""

@@ -7,11 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from diffalg.field import ONE, ZERO, Field, Scalar, elementary, numerator, total
+import sympy
+
+from diffalg.field import ONE, ZERO, Field, Scalar, elementary, numerator, total, univariate
 from diffalg.field.constants import imaginary_index, imaginary_unit
 from diffalg.field.elementary import HALF, any_root, conjugate
 from diffalg.field.functions import Applied
-from diffalg.field.matrices import Echelon, common_denominator, coordinates, relations
+from diffalg.field.matrices import Echelon, by_monomials, common_denominator, coordinates, relations
 from diffalg.field.univariate import monic
 from diffalg.integration.ansatz import candidates, combination, combine
 from diffalg.integration.charts import charts, is_rational, moving_generators
@@ -47,8 +49,8 @@ def _solve(field: Field, operator: Operator, x: int) -> list[Scalar] | None:
         return [exp_of_integral(field, -operator[0], x)] if len(operator) == 2 else []
     if _is_constant(field, operator, x):
         return _constant_coefficients(field, operator, x, field.element(x))
-    methods: list[Method] = [_without_y, _by_factors, _in_chart, _by_normal_form, _by_new_variable, _inside_field]
-    for method in methods:
+    methods: list[Method] = [_without_y, _by_factors, _in_chart, _by_normal_form, _by_new_variable]
+    for method in [*methods, _by_multiple_of_coefficient, _inside_field]:
         checkpoint()
         found = method(field, operator, x)
         if (
@@ -161,6 +163,21 @@ def _by_new_variable(field: Field, operator: Operator, x: int) -> list[Scalar] |
     if not _is_constant(field, moved, x):
         return None
     return _constant_coefficients(field, moved, x, antiderivative(field, speed, x))
+
+
+def _by_multiple_of_coefficient(field: Field, operator: Operator, x: int) -> list[Scalar] | None:
+    """A solution whose y'/y is a constant multiple of 1 or of the second coefficient, which may be arbitrary."""
+    if is_rational(field, operator, x):
+        return None
+    k = field.symbol(sympy.Symbol("#k"))
+    for shape in filter(None, (ONE, operator[-2])):
+        residual = numerator(substituted(field, operator, x, field.element(k) * shape)[0])
+        common: list[Scalar] = []
+        for part in by_monomials(residual, field.dependents(1 << x)).values():
+            common = univariate.gcd(univariate.dense(field.in_powers_of(part, k)), common)
+        if roots := elementary.roots(field, common):
+            return _extended(field, operator, [exp_of_integral(field, root * shape, x) for root, _ in roots], x)
+    return None
 
 
 def _inside_field(field: Field, operator: Operator, x: int) -> list[Scalar] | None:

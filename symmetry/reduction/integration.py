@@ -1,4 +1,4 @@
-"""The order in which the methods for one ODE are tried, and the solutions that their families miss."""
+"""The order in which the methods for one ODE are tried."""
 
 from __future__ import annotations
 
@@ -6,27 +6,31 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import chain, combinations, islice
+from math import inf
 
 import sympy
 
 from diffalg.errors import UnsupportedError
-from diffalg.field import Assumptions, denominator, express, numerator
+from diffalg.field import denominator, express, numerator
 from diffalg.integration.interface import linear_solution
 from diffalg.integration.ordinary import planar
-from diffalg.integration.ordinary.curves import Context, Curve, attempted, curve_of
+from diffalg.integration.ordinary.curves import SLOT, Context, Curve, attempted, curve_of, next_number
 from diffalg.integration.ordinary.directions import Directions, as_orbits, by_quadratures
 from diffalg.integration.ordinary.forms import distinct, form_of, presentable, weight
+from diffalg.integration.ordinary.levels import first_integrals
+from diffalg.integration.ordinary.pinney import by_superposition
 from diffalg.integration.ordinary.projective import linearized
-from diffalg.integration.ordinary.verification import fitting_values, has_branches, has_independent_constants, verified
+from diffalg.integration.ordinary.verification import fitted, has_branches, has_independent_constants, verified
 from diffalg.involution import LinearSystem
-from diffalg.notation import System, jet_space
-from diffalg.splitting import decompose, linear_system
+from diffalg.notation import System, fresh_name
+from diffalg.splitting import linear_system
 from symmetry.algebra import LieAlgebra
 from symmetry.algebra.structure import Subspace
 from symmetry.fields import VectorField, coordinates_of
 from symmetry.point import point_symmetries
 from symmetry.reduction.jets import Chains, branches_of, orders_of
 from symmetry.reduction.riccati import by_riccati
+from symmetry.reduction.singular import factors_of, is_covered, lower_equations, scalar_ode, unsolved
 from symmetry.reduction.steps import projected, successive
 
 _SECONDS = 4  # of CPU time, for one attempt
@@ -47,19 +51,6 @@ class Attempt:
 Method = Callable[[], Iterable[Attempt | None]]
 
 
-def scalar_ode(system: System, expr: sympy.Expr) -> System:
-    """The equation expr = 0, in plain symbols, for the system's unknown."""
-    return System._of([sympy.Eq(system.with_functions(expr), 0, evaluate=False)], system.dependent, system.independent)
-
-
-def _factors(system: System, exprs: Iterable[sympy.Expr]) -> list[sympy.Expr]:
-    """The irreducible factors of the numerators that hold an unknown and can vanish."""
-    space = jet_space(system)
-    found = Assumptions(space.field)
-    found.pivots += [space.scalar(system.with_functions(expr)) for expr in exprs]
-    return [express(c) for c in found.factors(space.field.dependents(space.inner))]
-
-
 class Integration:
     """One irreducible ODE, or a system in normal form. With `is_final` its curves are brought to their best form."""
 
@@ -69,7 +60,7 @@ class Integration:
         self.is_final = is_final
         self.order = sum(orders_of(system))
 
-    def _score(self, attempt: Attempt) -> tuple[int, ...]:
+    def score(self, attempt: Attempt) -> tuple[int, ...]:
         """Lower is better. A later quadrature can use a parametric curve, and hardly an implicit one."""
         general = [curve for curve in attempt.curves if curve.freedom >= self.order]
         quadratures = [sum(f.is_quadrature for f in curve.functions) for curve in general]
@@ -82,7 +73,7 @@ class Integration:
             sum(map(weight, general)),
         )
 
-    def _checked(self, attempt: Attempt) -> Attempt | None:
+    def checked(self, attempt: Attempt) -> Attempt | None:
         """Its verified curves. A general family may fail only as the wrong branch of a radical."""
         pairs = [(curve, verified(self.system, curve)) for curve in attempt.curves]
         general = [checked for curve, checked in pairs if curve.freedom >= self.order]
@@ -102,17 +93,17 @@ class Integration:
             # What no method solves stays a constraint, so one that fails costs no solution.
             attempts = filter(None, chain.from_iterable(work() for work in [method]))
             while (attempt := attempted(partial(next, attempts, None), seconds)) is not None:
-                if (checked := self._checked(attempt)) is not None:
+                if (checked := self.checked(attempt)) is not None:
                     yield checked
 
     def _best(self, methods: Iterable[Method], seconds: float = _SECONDS) -> Attempt | None:
         found = []
         for attempt in islice(self._successes(methods, seconds), _MAX_ATTEMPTS):
             found.append(attempt)
-            *faults, length = self._score(attempt)
+            *faults, length = self.score(attempt)
             if attempt.is_definitive or (not any(faults) and length < _SHORT):
                 break
-        return min(found, key=self._score, default=None)
+        return min(found, key=self.score, default=None)
 
     def _branch(self, index: int, fields: Sequence[VectorField] = ()) -> Directions:
         branches = branches_of(self.system, fields)
@@ -164,6 +155,11 @@ class Integration:
             curves = linearized(directions, self.system.roles.names())
             yield None if curves is None else Attempt(curves, is_definitive=True)
 
+    def _by_superposition(self, index: int) -> Iterator[Attempt | None]:
+        if self._is_plain(directions := self._branch(index)):
+            curves = by_superposition(directions)
+            yield None if curves is None else Attempt(curves, is_definitive=True)
+
     def _as_orbits(self, index: int) -> Iterator[Attempt | None]:
         for chains, _ in self.chains()[:1]:
             if chains.algebra.dimension == 3 and self._is_plain(
@@ -195,7 +191,7 @@ class Integration:
                 (partial(self._first_order, index, method, False), _SECONDS / 4),
             ]
             if found := [attempt for way, seconds in ways for attempt in islice(self._successes([way], seconds), 1)]:
-                return min(found, key=self._score)
+                return min(found, key=self.score)
         return None
 
     def _along(self, index: int, number: int, rationally: bool) -> Iterator[Attempt | None]:
@@ -209,6 +205,7 @@ class Integration:
     def _methods(self, index: int) -> Iterator[Method]:
         if self.order == 2 and not self.given:
             yield partial(self._linearized, index)
+            yield partial(self._by_superposition, index)
         # The search for symmetries has an allowance of its own, so it runs here and not within an attempt.
         for number, (_, elements) in enumerate(self.chains()):
             yield from (
@@ -232,7 +229,7 @@ class Integration:
         for chains, elements in self.chains()[:1]:
             if (self.order, len(elements)) == (3, 2) and len(self.system.dependent) == 1:
                 if (curves := by_riccati(chains, elements, curves_of)) is not None:
-                    yield Attempt(curves, chains.degenerate())
+                    yield Attempt(curves, chains.degenerate(), is_definitive=True)
 
     def _by_steps(self, number: int) -> Iterator[Attempt | None]:
         """Reduce as far as a chain goes, solve what is left by its own symmetries, and come back up."""
@@ -247,92 +244,68 @@ class Integration:
                     curves = [*attempt.curves, *special_curves(step.original, attempt, False)]
             yield replace(attempt, is_definitive=len(fields) < self.order)
 
-    def _unsolved(self) -> Attempt:
+    def _by_integral(self) -> Iterator[Attempt | None]:
+        """Each level set of a first integral is an ODE of lower order, with symmetries of its own."""
+        branches = branches_of(self.system) or []
+        if len(branches) != 1 or branches[0].origins or (integral := next(first_integrals(branches[0]), None)) is None:
+            return
+        name, value = fresh_name("K", self.system.roles.names()), express(integral)
+        curves = []
+        for curve in curves_of(scalar_ode(self.system, value - sympy.Symbol(name))):
+            constant = sympy.Symbol(f"#C{next_number(curve.constants)}")
+            curve = curve.renamed({name: constant.name})
+            curves.append(replace(curve, constants=(constant, *curve.constants)).pruned())
         context = Context()
-        space = jet_space(self.system, field=context.field)
-        (y,), (step,), (x,) = space.derivatives.unknowns, space.derivatives.steps, space.derivatives.variables
-        jets = [space.index(y + k * step) for k in range(self.order + 1)]
-        (equation,) = (context.named(space.scalar(e.lhs - e.rhs)) for e in self.system.equations)
-        point = (context.field.element(x), context.field.element(jets[0]))
-        if not self.order:
-            return Attempt(Directions(context, (x, *jets), {}, (), point, rationally=False).level_curves(equation))
-        return Attempt([context.curve([point[0], context.solution_of(equation, x, jets)], x, ())])
+        context.variable(SLOT)
+        levels: dict[sympy.Expr, None] = {}
+        for curve in (curve for curve in curves if curve.freedom >= self.order):
+            scalars = [context.scalar(expr) for expr in curve.expressions]
+            for constant in curve.constants[:1]:
+                levels |= dict.fromkeys(map(express, context.special_values(scalars, constant, curve.constants[1:])))
+        multiplier = branches[0].context.field.diff(integral, branches[0].coordinates[-1])
+        suspects = [express(denominator(integral)), express(numerator(multiplier))]
+        yield Attempt(curves, [*(value - level for level in levels), *suspects])
 
     def general(self) -> Attempt:
         """For one unknown: the best families with all constants, if only with the ODE itself as a constraint."""
-        if not self.order:
-            return self._unsolved()
-        if (completed := linear_system(self.system)) is not None:
-            return self._best([partial(self._linear, completed)], 6 * _SECONDS) or self._unsolved()
-        found = self.by_branches()
-        if found is None and self.order > 1:
-            found = self._best([self._by_riccati], 4 * _SECONDS)
-            found = found or self._best([partial(self._by_steps, number) for number in range(2)], 6 * _SECONDS)
-        return found or self._unsolved()
-
-
-def _common_equations(system: System, suspect: sympy.Expr | None) -> list[sympy.Expr] | None:
-    """Equations of lower order for the singular solutions, or for those that make `suspect` vanish."""
-    extra = [] if suspect is None else scalar_ode(system, suspect).equations
-    both = System._of([*system.equations, *extra], system.dependent, system.independent)
-    try:
-        cases = decompose(both)
-    except UnsupportedError:
-        return None  # the equations are not polynomial
-    (order,) = orders_of(system)
-    return [system.with_symbols(e.lhs - e.rhs) for case in cases if case.dimension < order for e in case.equations[:1]]
-
-
-def _with_fitted_constant(system: System, curve: Curve) -> list[Curve]:
-    """The members of a family that solve the system: all, or those for special values of one constant."""
-    if (checked := verified(system, curve)) is not None:
-        return [checked]
-    members = (attempted(partial(curve.with_constants, values)) for values in fitting_values(system, curve))
-    return [c for member in members if member is not None and (c := verified(system, member))]
-
-
-def _is_covered(equation: System, order: int, curves: Sequence[Curve]) -> bool:
-    """Whether a family, with some of its constants 0, is the general solution of this equation of lower order."""
-
-    def holds(curve: Curve, zeros: Sequence[sympy.Symbol]) -> bool:
-        member = curve.with_constants(dict.fromkeys(zeros, sympy.S.Zero))
-        is_closed = not member.functions and member.freedom == order
-        return bool(is_closed and verified(equation, member) and has_independent_constants(equation, member))
-
-    choices = ((c, zeros) for c in curves for zeros in combinations(c.constants, max(len(c.constants) - order, 0)))
-    return any(attempted(partial(holds, *choice), 1) for choice in choices)
+        if self.order and (completed := linear_system(self.system)) is not None:
+            return self._best([partial(self._linear, completed)], 6 * _SECONDS) or Attempt(unsolved(self.system))
+        found = [self.by_branches()] if self.order else []
+        steps = [partial(self._by_steps, number) for number in range(2)]
+        # Each with its allowance, and the number of quadratures in a solution that makes it worth trying.
+        others: list[tuple[Sequence[Method], float, float]] = [
+            ([self._by_integral], _SECONDS, 2),
+            ([self._by_riccati], 4 * _SECONDS, inf),
+            (steps, 6 * _SECONDS, inf),
+        ]
+        for methods, seconds, worth in others if self.order > 1 else ():
+            left, quadratures, *_ = min(map(self.score, filter(None, found)), default=(inf, inf))
+            if (left and not any(a.is_definitive for a in found if a)) or quadratures >= worth:
+                found.append(self._best(methods, seconds))
+        return min(filter(None, found), key=self.score, default=None) or Attempt(unsolved(self.system))
 
 
 def special_curves(system: System, attempt: Attempt, is_final: bool) -> list[Curve]:
     """The singular solutions, and those on the zeros of the suspects, that the attempt's families do not hold."""
-    (order,), context = orders_of(system), Context()
-    candidates = _common_equations(system, None)
-    if candidates is None:
-        space = jet_space(system, field=context.field)
-        side = space.scalar(system.equations[0].lhs - system.equations[0].rhs)
-        lead = context.field.diff(side, space.index(space.jets_in(side)[-1]))
-        candidates = [*map(express, [lead, *context.singular_factors([side])])]
-    for suspect in _factors(system, attempt.suspects):
-        common = _common_equations(system, suspect)
-        candidates += [suspect] if common is None else common
-    found: list[Curve] = []
-    equations = [scalar_ode(system, p) for p in _factors(system, candidates)]
-    for equation in sorted(equations, key=orders_of, reverse=True):
-        (lower,) = orders_of(equation)
-        if lower < order and not _is_covered(equation, lower, [*attempt.curves, *found]):
-            found += [
-                c for curve in curves_of(equation, is_final=is_final) for c in _with_fitted_constant(system, curve)
-            ]
+    candidates, curves = lower_equations(system, attempt.suspects)
+    found = [better for c in curves for better in (presentable(system, c) if is_final else [c])]
+    for equation, is_certain in candidates:
+        if not is_covered(equation, [*attempt.curves, *found]):
+            families = [fitted(system, curve) for curve in curves_of(equation, is_final=is_final)]
+            found += [curve for family in families for curve in family]
+            if is_certain and not all(families):
+                # Its closed forms could not be verified, and its solutions are not to be lost for that.
+                found += filter(None, (verified(system, curve) for curve in unsolved(equation)))
     return found
 
 
 def curves_of(system: System, fields: Sequence[VectorField] = (), *, is_final: bool = False) -> list[Curve]:
     """The solutions of one ODE for one unknown: general families first."""
     found: list[Curve] = []
-    parts = _factors(system, [system.with_symbols(e.lhs - e.rhs) for e in system.equations])
+    parts = factors_of(system, [system.with_symbols(e.lhs - e.rhs) for e in system.equations])
     for part in sorted((scalar_ode(system, p) for p in parts), key=orders_of, reverse=True):
         (order,) = orders_of(part)
-        if not _is_covered(part, order, [curve for curve in found if curve.freedom > order]):
+        if not is_covered(part, [curve for curve in found if curve.freedom > order]):
             attempt = Integration(part, fields, is_final).general()
             found += [*attempt.curves, *(special_curves(part, attempt, is_final) if order else ())]
     return distinct(sorted(found, key=lambda curve: -curve.freedom))

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
 import sympy
 
+from diffalg.errors import InconsistentError
 from diffalg.field import Assumptions, express
 from diffalg.integration import solve
 from diffalg.integration.ordinary.curves import Context, Curve, attempted
@@ -21,13 +22,14 @@ from symmetry.fields import VectorField, coordinates_of
 from symmetry.point import point_symmetries
 from symmetry.reduction.integration import curves_of
 from symmetry.reduction.jets import Chains, orders_of
-from symmetry.reduction.ode_solution import OdeSolution, from_curve, from_solution
+from symmetry.reduction.ode_solution import OdeSolution, as_constraints, from_curve, from_solution, restated
 from symmetry.reduction.order import ode_symmetries, reduction
+from symmetry.reduction.singular import factors_of
 from symmetry.reduction.systems import curves_of_system
 
 __all__ = ["solve_ode"]
 
-_SECONDS = 8
+_SECONDS = 4
 
 
 def _conditions(curve: Curve) -> list[sympy.Basic]:
@@ -71,9 +73,33 @@ def solve_ode(
         if transformation:
             return reduction(system, given or _own_symmetries(system))
         with stage("integrating the equation"):
-            if len(system.equations) == len(system.dependent) == 1 and (order := orders_of(system)[0]) >= 0:
-                return _finished(system, curves_of(system, given, is_final=True), order)
-            return _of_system(system, given)
+            found = (s for case, signs in _sign_cases(system) for s in restated(_solved(case, given), system, signs))
+            return sorted({str(s): s for s in found}.values(), key=lambda s: not s.is_general)
+
+
+def _sign_cases(system: System) -> Iterator[tuple[System, list[sympy.Basic]]]:
+    """The system without abs and sign, for each sign of their arguments. The field would take just one."""
+    calls = {call for e in system.equations for call in e.atoms(sympy.Abs, sympy.sign)}
+    inner = [call for call in calls if not call.args[0].has(sympy.Abs, sympy.sign, sympy.I)]
+    if not inner:
+        yield system, []
+        return
+    argument = min((call.args[0] for call in inner), key=sympy.default_sort_key)
+    for sign, relation in ((1, sympy.Gt), (-1, sympy.Lt), (0, sympy.Eq)):
+        values = {sympy.Abs(argument): sign * argument, sympy.sign(argument): sympy.Integer(sign)}
+        sides = [(e.lhs - e.rhs).xreplace(values) for e in system.equations]
+        if not sign and (not argument.has(*system.dependent) or any(c.has(sympy.zoo, sympy.nan) for c in sides)):
+            break
+        equations = [sympy.Eq(c, 0, evaluate=False) for c in [*sides, *[argument] * (not sign)] if c != 0]
+        case = System._of(equations, system.dependent, system.independent, system.nonzero)
+        for final, signs in _sign_cases(case):
+            yield final, [*[relation(argument, 0, evaluate=False)] * abs(sign), *signs]
+
+
+def _solved(system: System, fields: Sequence[VectorField]) -> list[OdeSolution]:
+    if len(system.equations) == len(system.dependent) == 1 and (order := orders_of(system)[0]) >= 0:
+        return _finished(system, curves_of(system, fields, is_final=True), order)
+    return _of_system(system, fields)
 
 
 def _own_symmetries(system: System) -> list[VectorField]:
@@ -99,11 +125,25 @@ def _finished(system: System, curves: Sequence[Curve], order: int) -> list[OdeSo
 
 
 def _of_system(system: System, fields: Sequence[VectorField]) -> list[OdeSolution]:
-    direct = attempted(partial(solve, system), _SECONDS)
-    order = attempted(lambda: complete(system).dimension, _SECONDS)
+    try:
+        order = attempted(lambda: complete(system).dimension, _SECONDS)
+    except InconsistentError:
+        return []
     order = sum(orders_of(system)) if order is None else order
+    direct = attempted(partial(solve, system), _SECONDS)
     candidates = None if direct is None else [from_solution(solution, order) for solution in direct]
-    if candidates is None or not all(solution.is_solved for solution in candidates):
-        if order is not sympy.oo and (curves := curves_of_system(system, fields, order)) is not None:
-            return _finished(system, curves, order)
-    return [from_solution(solution, order) for solution in solve(system)] if candidates is None else candidates
+    if candidates is not None and all(solution.is_solved for solution in candidates):
+        return candidates
+    if order is not sympy.oo and (attempt := curves_of_system(system, fields, order)) is not None:
+        return [*_finished(system, attempt.curves, order), *_missed(system, attempt.suspects)]
+    return [as_constraints(system, order)] if candidates is None else candidates
+
+
+def _missed(system: System, suspects: Sequence[sympy.Expr]) -> Iterator[OdeSolution]:
+    """The solutions on which a suspect vanishes, each under the first that does."""
+    nonzero = list(system.nonzero)
+    for suspect in map(system.with_functions, factors_of(system, suspects)):
+        equations = [*system.equations, sympy.Eq(suspect, 0, evaluate=False)]
+        special = System._of(equations, system.dependent, system.independent, nonzero)
+        nonzero = [*nonzero, suspect]
+        yield from restated(_of_system(special, ()), system, [], is_special=True)

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import sympy
 from sympy.core.function import AppliedUndef
-from sympy.simplify.fu import TR2i, TR10i
 
-from diffalg.field import Converter, Field, express, mask_of, numerator
+from diffalg.field import Converter, Field, express
 from diffalg.field.functions import applied_expr, as_applied
 from diffalg.integration import Solution
 from diffalg.integration.ordinary.curves import PARAMETER, SLOT, Context, Curve, Defined
+from diffalg.integration.ordinary.expressions import cleared, shortest, with_angles
 from diffalg.integration.ordinary.forms import EXPLICIT, IMPLICIT, PARAMETRIC, form_of
 from diffalg.jets import replace_symbols
 from diffalg.notation import System, fresh_name, fresh_names, text
@@ -46,6 +46,8 @@ class _Names:
             return applied_expr(
                 self.functions.get(name, name), [self.written(a, variables, depth) for a in arguments], orders
             )
+        if any(orders):
+            return self.written(express(Context(self.definitions.values()).scalar(expr)), variables, depth)
         (limit,), rate = arguments, self.definitions[name].derivative
         moving = [x for x in variables if limit.has(x)]
         if len(moving) == 1 and not limit.has(AppliedUndef):
@@ -58,42 +60,10 @@ class _Names:
         return sympy.Integral(integrand, (dummy, self.written(limit, variables, depth)))
 
     def constraint(self, f: Defined, variable: sympy.Symbol) -> sympy.Eq:
-        sides = (f.call(f.order), f.derivative) if f.relation is None else (_cleared(f.relation), sympy.S.Zero)
+        sides = (f.call(f.order), f.derivative) if f.relation is None else (cleared(f.relation), sympy.S.Zero)
         return sympy.Eq(
             *(self.written(replace_symbols(c, {SLOT: variable}), [variable]) for c in sides), evaluate=False
         )
-
-
-def _cleared(relation: sympy.Expr) -> sympy.Expr:
-    """Without its denominator, unless that would spoil a first integral's form or bring in i."""
-    cleared = express(numerator(Converter(Field())(relation)))
-    return min(
-        cleared, sympy.expand_mul(relation, deep=False), relation, key=lambda e: (e.has(sympy.I), sympy.count_ops(e))
-    )
-
-
-def _with_angles(expr: sympy.Expr) -> sympy.Expr:
-    """With sin(x + C) and tan for what the field holds as products of sines. Both rewritings are local and exact."""
-    if not expr.has(sympy.sin, sympy.cos) or sympy.count_ops(expr) > 200:
-        return expr
-    if expr.is_Relational:
-        return expr.func(*map(_with_angles, expr.args), evaluate=False)
-    return min(expr, TR2i(expr), TR2i(TR10i(expr)), key=sympy.count_ops)
-
-
-def _by_constants(value: sympy.Expr, constants: Sequence[sympy.Symbol]) -> sympy.Expr:
-    """As a sum with one term for each constant that enters linearly."""
-    context, terms = Context(), []
-    context.field.root_budget = None
-    field, rest = context.field, context.scalar(value)
-    held = mask_of(map(field.symbol, constants))
-    for constant in constants:
-        if (slope := field.diff(rest, field.symbol(constant))) and not field.symbols_of(slope) & held:
-            terms.append(constant * express(slope))
-            rest = rest - slope * context.scalar(constant)
-    return (
-        sympy.Add(*terms, express(rest)) if terms and not (field.symbols_of(rest) & held and field.kernels) else value
-    )
 
 
 class _Statement(NamedTuple):
@@ -179,6 +149,30 @@ def from_solution(solution: Solution, order: int) -> OdeSolution:
     return OdeSolution(solution, statement, freedom >= order, is_solved)
 
 
+def as_constraints(system: System, order: int) -> OdeSolution:
+    """The system itself, for when nothing could be integrated."""
+    names = fresh_names("F", len(system.dependent), system.roles.names())
+    values = {u: sympy.Function(name)(*u.args) for u, name in zip(system.dependent, names)}
+    constraints = [sympy.Eq(e.lhs.xreplace(values), e.rhs.xreplace(values), evaluate=False) for e in system.equations]
+    conditions = [sympy.Ne(c.xreplace(values), 0, evaluate=False) for c in system.nonzero]
+    return from_solution(Solution(system, values, (), list(values.values()), constraints, conditions), order)
+
+
+def restated(
+    solutions: Iterable[OdeSolution], system: System, signs: Sequence[sympy.Basic], *, is_special: bool = False
+) -> Iterator[OdeSolution]:
+    """Solutions of a case of the system as its own. The `signs` hold in that case, and are in the unknowns."""
+    for s in solutions:
+        signed = [sign.lhs.subs(dict(s.values)).doit(integrals=False) for sign in signs]
+        decided = [sign.func(c, 0) if c.is_number and c.is_real else None for sign, c in zip(signs, signed)]
+        if sympy.false not in decided:
+            extra = [sign for sign, verdict in zip(signs, decided) if verdict is None]
+            solution = Solution(system, s.values, s.constants, s.functions, s.constraints, [*s.conditions, *extra])
+            statement = s._statement._replace(conditions=[*s._statement.conditions, *extra])
+            is_lower = is_special or len(s.system.equations) > len(system.equations)
+            yield OdeSolution(solution, statement, s.is_general and not is_lower, s.is_solved)
+
+
 def from_curve(system: System, curve: Curve, order: int, generic: Sequence[sympy.Basic]) -> OdeSolution:
     """`generic` is what the parameters must satisfy."""
     names, (x, *plain), form = _Names(system, curve), coordinates_of(system), form_of(curve)
@@ -186,22 +180,26 @@ def from_curve(system: System, curve: Curve, order: int, generic: Sequence[sympy
     on_x = set() if form == PARAMETRIC else _functions_of_x(curve)
     functions = [sympy.Function(names.functions[f.name])(x if f.name in on_x else s) for f in unknown]
     where = [names.constraint(f, call.args[0]) for f, call in zip(unknown, functions)]
+    where[:0] = [sympy.Eq(names.written(tie, []), 0, evaluate=False) for tie in curve.ties]
     inner = sympy.Function(names.spare)(x) if form == PARAMETRIC else x
 
     def at(expr: sympy.Expr, parameter: sympy.Expr) -> sympy.Expr:
-        return _with_angles(names.written(replace_symbols(expr, {PARAMETER: parameter}), [x, s]))
+        return with_angles(names.written(replace_symbols(expr, {PARAMETER: parameter}), [x, s]))
 
-    values = [at(_by_constants(c, curve.constants), inner) for c in curve.values]
+    values = [at(shortest(c, curve.constants), inner) for c in curve.values]
     conditions = [*(at(c, inner) for c in curve.conditions), *generic]
     constraints = list(where)
     if form == PARAMETRIC:
-        equations = [sympy.Eq(z, at(c, s), evaluate=False) for z, c in zip((x, *plain), (curve.x, *curve.values))]
+        equations = [
+            sympy.Eq(z, at(shortest(c, curve.constants), s), evaluate=False)
+            for z, c in zip((x, *plain), (curve.x, *curve.values))
+        ]
         statement = _Statement(form, equations, where, [*(at(c, s) for c in curve.conditions), *generic], s)
         constraints.insert(0, sympy.Eq(x, at(curve.x, inner), evaluate=False))
         functions.append(inner)
     elif form == IMPLICIT and values == functions[-1:] and not unknown[-1].freedom:
-        relation = replace_symbols(_cleared(unknown[-1].relation), {unknown[-1].call(): plain[0], SLOT: x})
-        equation = sympy.Eq(_with_angles(names.written(relation, [x, *plain])), 0, evaluate=False)
+        relation = replace_symbols(cleared(unknown[-1].relation), {unknown[-1].call(): plain[0], SLOT: x})
+        equation = sympy.Eq(with_angles(names.written(relation, [x, *plain])), 0, evaluate=False)
         statement = _Statement(
             form, [equation], where[:-1], [replace_symbols(c, {values[0]: plain[0]}) for c in conditions]
         )

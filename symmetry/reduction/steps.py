@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import sympy
@@ -28,7 +29,7 @@ from diffalg.field.matrices import rational_content
 from diffalg.integration.ansatz import moving_factors
 from diffalg.integration.invariants import canonical_coordinates, derive
 from diffalg.integration.isolation import solve_for, vanishes_for_some_signs
-from diffalg.integration.ordinary.curves import Context, Curve, attempted, next_constant
+from diffalg.integration.ordinary.curves import Context, Curve, attempted, lifts_of, next_constant
 from diffalg.integration.ordinary.verification import has_branches
 from diffalg.integration.variables import ChangeOfVariables, isolated
 from diffalg.jets import Derivatives, JetSpace
@@ -217,21 +218,13 @@ class Step:
         """It vanishes on the solutions that the reduction misses: there the new independent variable is constant."""
         return express(self.old.total_scalar(self._values[0], 0))
 
+    def poles(self) -> list[sympy.Expr]:
+        """Where the new coordinates, or the rate of the time, are undefined."""
+        return [express(denominator(c)) for c in (*self._values[:-1], self.old.total_scalar(self._chart.time, 0))]
+
     def lifted(self, curve: Curve) -> list[Curve]:
         """The solutions of the old equations over a family of the new: one quadrature, and one more constant."""
-        found = self._lifted(curve)
-        context = Context(found.functions)
-        scalars = [context.scalar(expr) for expr in (found.x, *found.values)]
-        # The quadrature may fail at a value of a constant, which then needs its own.
-        special = (
-            (c, value) for c in curve.constants for value in context.special_values(scalars, c, found.constants[-1:])
-        )
-
-        def member(c: sympy.Symbol, value: Scalar) -> Curve:
-            return self._lifted(curve.with_constants({c: express(value)}))
-
-        members = (attempted(partial(member, *choice)) for choice in special)
-        return [found, *filter(None, members)]
+        return lifts_of(curve, lambda member: [self._lifted(member)])
 
     def _lifted(self, curve: Curve) -> Curve:
         context, constant = Context(curve.functions), next_constant(curve.constants)
@@ -261,7 +254,7 @@ class Step:
             relation = attempted(
                 lambda: context.scalar(context.named_expr(self.time)) - substitute(field, time, {t: roots[0]})
             )
-        return context.curve(values, t, (*curve.constants, constant), relation)
+        return replace(context.curve(values, t, (*curve.constants, constant), relation), ties=curve.ties)
 
 
 def projected(steps: Sequence[Step], symmetry: VectorField) -> VectorField | None:

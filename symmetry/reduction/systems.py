@@ -1,4 +1,4 @@
-"""Systems of ODEs: by quadratures along a solvable chain, or by elimination down to one unknown at a time."""
+"""Systems of ODEs: by first integrals, along a solvable chain, or by elimination down to one unknown at a time."""
 
 from __future__ import annotations
 
@@ -9,33 +9,21 @@ from functools import partial
 import sympy
 
 from diffalg.errors import InputError
-from diffalg.integration.ordinary.curves import PARAMETER, Curve, attempted
+from diffalg.field import express, numerator
+from diffalg.integration.ordinary.curves import PARAMETER, Context, Curve, attempted, next_number
 from diffalg.integration.ordinary.forms import distinct, presentable
+from diffalg.integration.ordinary.levels import Descent
 from diffalg.integration.ordinary.verification import along, verified
 from diffalg.jets import Ranking, replace_symbols
 from diffalg.notation import System, fresh_names
-from diffalg.notation.assignments import with_values
 from diffalg.notation.calculus import differentiate
 from diffalg.splitting import decompose
 from symmetry.fields import VectorField
-from symmetry.reduction.integration import Integration, curves_of
-from symmetry.reduction.jets import orders_of
+from symmetry.reduction.integration import Attempt, Integration, curves_of
+from symmetry.reduction.jets import branches_of, orders_of
+from symmetry.reduction.steps import Step
 
-_SECONDS = 10
-
-
-def _renamed(curve: Curve, names: dict[str, str]) -> Curve:
-    z = sympy.Symbol("#a")
-    values = {
-        old: ((z,), sympy.Function(new)(z)) if "#F" in (old[:2], new[:2]) else (None, sympy.Symbol(new))
-        for old, new in names.items()
-    }
-
-    def change(expr: sympy.Expr) -> sympy.Expr:
-        return with_values(expr, values)
-
-    defined = tuple(replace(f.mapped(change), name=names.get(f.name, f.name)) for f in curve.functions)
-    return Curve(change(curve.x), tuple(map(change, curve.values)), tuple(map(change, curve.constants)), defined)
+_SECONDS = 6
 
 
 def _extended(known: System, curve: Curve, equation: sympy.Expr, unknown: sympy.Expr, taken: set[str]) -> list[Curve]:
@@ -46,30 +34,27 @@ def _extended(known: System, curve: Curve, equation: sympy.Expr, unknown: sympy.
     stand_ins = [sympy.Symbol(f"#u{k}") for k in range(order + 1)]
     plain = replace_symbols(equation, {unknown.diff(x, k): z for k, z in enumerate(stand_ins)})
     try:
-        moved, speed = along(known, curve, plain), differentiate(curve.x, PARAMETER)
+        moved, context = along(known, curve, plain), Context(curve.functions)
+        speed = express(context.field.diff(context.scalar(curve.x), context.parameter))
     except InputError:
         return []  # the curve belongs to another case
     # The earlier constants and functions are parameters and arbitrary functions here.
     outer = dict(zip((c.name for c in curve.constants), fresh_names("K", len(curve.constants), taken)))
     outer |= dict(zip((f.name for f in curve.functions), fresh_names("G", len(curve.functions), taken)))
-    here = _renamed(replace(curve, x=speed, values=(moved,)), outer)
+    here = replace(curve, x=speed, values=(moved,)).renamed(outer)
     jets = [new]
     for _ in range(order):
         jets.append(differentiate(jets[-1], s) / replace_symbols(here.x, {PARAMETER: s}))
     side = replace_symbols(here.values[0], {PARAMETER: s, **dict(zip(stand_ins, jets))})
     ode, found = System._of([sympy.Eq(side, 0, evaluate=False)], [new], [s]), []
     for inner in curves_of(ode) if orders_of(ode)[0] >= 0 else ():
-        names = {c.name: f"#C{k}" for k, c in enumerate(inner.constants, _past(curve.constants))}
-        names |= {f.name: f"#F{k}" for k, f in enumerate(inner.functions, _past(curve.functions))}
-        inner = _renamed(inner, {**names, **{new: old for old, new in outer.items()}})
+        names = {c.name: f"#C{k}" for k, c in enumerate(inner.constants, next_number(curve.constants))}
+        names |= {f.name: f"#F{k}" for k, f in enumerate(inner.functions, next_number(curve.functions))}
+        inner = inner.renamed({**names, **{new: old for old, new in outer.items()}})
         point = [replace_symbols(c, {PARAMETER: inner.x}) for c in (curve.x, *curve.values)]
         constants, functions = (*curve.constants, *inner.constants), (*curve.functions, *inner.functions)
         found.append(Curve(point[0], (*point[1:], *inner.values), constants, functions))
     return found
-
-
-def _past(named: Sequence[object]) -> int:
-    return 1 + max((int(item.name[2:]) for item in named), default=-1)  # type: ignore[attr-defined]
 
 
 def _by_elimination(system: System, unknowns: Sequence[sympy.Expr]) -> list[Curve] | None:
@@ -90,24 +75,52 @@ def _by_elimination(system: System, unknowns: Sequence[sympy.Expr]) -> list[Curv
     return distinct([better for curve in checked for better in presentable(system, curve)])
 
 
-def curves_of_system(system: System, fields: Sequence[VectorField], order: int) -> list[Curve] | None:
-    """None if neither method integrates anything."""
+def _by_descent(integration: Integration) -> Attempt | None:
+    descent, branches = Descent(), branches_of(integration.system)
+    families = [descent.curves(branch) for branch in branches or ()]
+    if not families or None in families:
+        return None
+    curves = [curve for family in families for curve in family or ()]
+    return integration.checked(Attempt(curves, [express(numerator(c)) for c in descent.suspects]))
 
-    def by_chain() -> list[Curve] | None:
-        is_square = len(system.equations) == len(system.dependent) and sum(orders_of(system)) == order
-        attempt = Integration(system, fields, True).by_branches() if is_square and min(orders_of(system)) > 0 else None
-        return None if attempt is None else attempt.curves
 
-    unknowns = system.dependent
-    methods: list[Callable[[], list[Curve] | None]] = [
-        partial(_by_elimination, system, way) for way in (unknowns, unknowns[::-1])
-    ]
-    found: list[tuple[int, list[Curve]]] = []
-    for method in [by_chain, *methods] if fields else [*methods, by_chain]:
-        curves = attempted(method, _SECONDS)
-        if curves and (general := [curve for curve in curves if curve.freedom >= order]):
-            found.append((max(curve.unsolved for curve in general), sorted(curves, key=lambda curve: -curve.freedom)))
-            if not found[-1][0]:
-                break
-    unsolved, best = min(found, key=lambda item: item[0], default=(order, None))
-    return best if unsolved < order else None
+def _by_step(integration: Integration) -> Attempt | None:
+    """Reduce by a symmetry that leaves the independent variable alone, solve the rest, and come back up."""
+    system = integration.system
+    firsts = (chains.fields(elements)[0] for chains, elements in integration.chains())
+    if (symmetry := next((X for X in firsts if system.independent[0] not in X.components), None)) is None:
+        return None
+    step = Step(system, symmetry)
+    if len(step.system.dependent) == 1:
+        below: Attempt | None = Attempt(curves_of(step.system))
+    else:
+        below = curves_of_system(step.system, (), integration.order - 1)
+    if below is None:
+        return None
+    suspects = [step.characteristic(), *step.poles(), *map(step.pull, below.suspects)]
+    return integration.checked(Attempt([c for curve in below.curves for c in step.lifted(curve)], suspects))
+
+
+def curves_of_system(system: System, fields: Sequence[VectorField], order: int) -> Attempt | None:
+    """None if no method integrates anything."""
+    integration, unknowns = Integration(system, fields, True), system.dependent
+    is_normal = len(system.equations) == len(unknowns) and integration.order == order and min(orders_of(system)) > 0
+    integration.order = order
+
+    def eliminated(way: Sequence[sympy.Expr]) -> Attempt | None:
+        curves = _by_elimination(system, way)
+        return Attempt(curves) if curves and any(curve.freedom >= order for curve in curves) else None
+
+    methods: list[Callable[[], Attempt | None]] = [partial(_by_step, integration), integration.by_branches]
+    methods.insert(len(methods) if fields else 0, partial(_by_descent, integration))
+    methods = [*methods * is_normal, partial(eliminated, unknowns), partial(eliminated, unknowns[::-1])]
+    found: list[Attempt] = []
+    for method in methods:
+        left, *faults, _ = min(map(integration.score, found), default=(order, 1, 0))
+        if left or any(faults):
+            # Once there is a solution, only a quick improvement of its form is worth the wait.
+            found += filter(None, [attempted(method, _SECONDS if left else _SECONDS / 4)])
+    best = min(found, key=integration.score, default=None)
+    if best is None or integration.score(best)[0] >= order:
+        return None
+    return replace(best, curves=distinct(sorted(best.curves, key=lambda curve: -curve.freedom)))

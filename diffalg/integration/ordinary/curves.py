@@ -6,8 +6,10 @@ variable with a known derivative. So the field can substitute into them and diff
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count
 from math import inf
 from typing import TypeVar
@@ -17,15 +19,15 @@ from sympy.core.function import AppliedUndef
 
 from diffalg.errors import InputError, LimitError, TimeLimitError, UnsupportedError
 from diffalg.field import Converter, Field, Scalar, bits, denominator, express, mask_of, substitute, support_of
-from diffalg.field.functions import Primitive, applied, applied_expr, as_applied
+from diffalg.field.functions import Applied, Primitive, applied, applied_expr, as_applied
 from diffalg.field.generators import Logarithm, Radical
 from diffalg.field.matrices import rational_content
 from diffalg.integration.ansatz import moving_factors
 from diffalg.integration.isolation import solve_for
-from diffalg.integration.quadrature import antiderivative
+from diffalg.integration.quadrature import antiderivative, is_closed_form
 from diffalg.integration.solution import Solution
 from diffalg.jets import replace_symbols
-from diffalg.limits import allowance, checkpoint
+from diffalg.limits import MAX_ORDER, allowance, checkpoint
 from diffalg.notation.assignments import with_values
 
 T = TypeVar("T")
@@ -83,10 +85,25 @@ class Defined:
     def value(self, field: Field, arguments: Sequence[Scalar], orders: tuple[int, ...]) -> Scalar | None:
         if orders[0] < self.order:
             return None
-        slot, value = field.symbol(SLOT, variable=True), Converter(field)(self.derivative)
-        for _ in range(orders[0] - self.order):
-            value = field.diff(value, slot)
-        return value if arguments[0] == field.element(slot) else substitute(field, value, {slot: arguments[0]})
+        slot = field.symbol(SLOT, variable=True)
+        if orders[0] == self.order:
+            with self._suspended(field):
+                return Converter(field, {SLOT: arguments[0]})(self.derivative)
+        value = applied(field, self.name, [field.element(slot)], (orders[0] - 1,))
+        return substitute(field, field.diff(value, slot), {slot: arguments[0]})
+
+    @contextmanager
+    def _suspended(self, field: Field) -> Iterator[None]:
+        """A kernel such as log(F) in the derivative asks for that derivative. Meanwhile F counts as arbitrary."""
+        field.definitions[self.name] = replace(self, order=MAX_ORDER)
+        try:
+            yield
+        finally:
+            field.definitions[self.name] = self
+            for call in field.of_kind(Applied):
+                if call.name == self.name and call.orders[0] >= self.order:
+                    call.name = "#retired"
+                    field.forget_partials()
 
 
 @dataclass(frozen=True)
@@ -94,6 +111,7 @@ class Curve:
     """The independent variable `x` and the unknowns as functions of PARAMETER.
 
     `relation` is a hint for the final form: an equation of the curve in the ODE's own coordinates.
+    The `ties` are functions of the constants that must vanish.
     """
 
     x: sympy.Expr
@@ -102,6 +120,7 @@ class Curve:
     functions: tuple[Defined, ...] = ()
     relation: sympy.Expr | None = None
     conditions: tuple[sympy.Basic, ...] = ()
+    ties: tuple[sympy.Expr, ...] = ()
 
     @property
     def unsolved(self) -> int:
@@ -109,7 +128,7 @@ class Curve:
 
     @property
     def freedom(self) -> int:
-        return len(self.constants) + self.unsolved
+        return len(self.constants) + self.unsolved - len(self.ties)
 
     @property
     def expressions(self) -> list[sympy.Expr]:
@@ -119,7 +138,8 @@ class Curve:
     def mapped(self, change: Callable[[sympy.Expr], sympy.Expr]) -> Curve:
         relation = None if self.relation is None else change(self.relation)
         functions = tuple(f.mapped(change) for f in self.functions)
-        return Curve(change(self.x), tuple(map(change, self.values)), self.constants, functions, relation).pruned()
+        values, ties = (tuple(map(change, exprs)) for exprs in (self.values, self.ties))
+        return Curve(change(self.x), values, self.constants, functions, relation, ties=ties).pruned()
 
     def with_constants(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> Curve:
         """Raises InputError where the curve is undefined."""
@@ -128,6 +148,33 @@ class Curve:
         context.field.positive += map(context.scalar, values)
         converter = Converter(context.field, {c: context.scalar(value) for c, value in values.items()})
         return self.mapped(lambda expr: express(converter(expr)))
+
+    def renamed(self, names: Mapping[str, str]) -> Curve:
+        """With other names for symbols and functions."""
+        functions = {f.name for f in self.functions} | {old for old, new in names.items() if "#F" in (old[:2], new[:2])}
+        slot = sympy.Symbol("#a")
+        values = {
+            old: ((slot,), sympy.Function(new)(slot)) if old in functions else (None, sympy.Symbol(new))
+            for old, new in names.items()
+        }
+
+        def change(expr: sympy.Expr) -> sympy.Expr:
+            return with_values(expr, values)
+
+        defined = tuple(replace(f.mapped(change), name=names.get(f.name, f.name)) for f in self.functions)
+        exprs, constants, ties = (tuple(map(change, items)) for items in (self.values, self.constants, self.ties))
+        return Curve(change(self.x), exprs, constants, defined, ties=ties)
+
+    def evaluated(self) -> Curve:
+        """With the quadratures done that a special value of a constant has made elementary."""
+        for k, f in enumerate(self.functions):
+            context = Context(self.functions[:k])
+            field, slot = context.field, context.variable(SLOT)
+            c = antiderivative(field, context.scalar(f.derivative), slot) if f.is_quadrature else None
+            if c is not None and is_closed_form(field, [c]):
+                known = self.mapped(partial(with_values, values={f.name: ((SLOT,), express(c))}))
+                return known.with_constants({}).evaluated()
+        return self
 
     def pruned(self) -> Curve:
         """Without the functions and constants that do not occur."""
@@ -145,6 +192,11 @@ class Curve:
 
 def names_in(exprs: Iterable[sympy.Expr]) -> set[str]:
     return {node.name for expr in exprs for node in expr.atoms(sympy.Symbol, AppliedUndef)}
+
+
+def next_number(named: Iterable[sympy.Symbol | Defined]) -> int:
+    """The first number that no constant or function among these has yet."""
+    return 1 + max((int(item.name[2:]) for item in named), default=-1)
 
 
 def next_constant(constants: Sequence[sympy.Symbol]) -> sympy.Symbol:
@@ -204,7 +256,7 @@ class Context:
         def call(integral: sympy.Integral) -> sympy.Expr:
             value = integral.function
             for x in integral.variables:
-                factor, rate = replace_symbols(value, {x: SLOT}).as_coeff_Mul()
+                factor, rate = replace_symbols(value, {x: SLOT}).as_independent(SLOT, as_Add=False)
                 known = (f for f in self.field.definitions.values() if f.is_quadrature and f.derivative == rate)
                 f = next(known, None) or Defined(self._new_name(), 1, rate, is_quadrature=True)
                 self.field.definitions[f.name], value = f, factor * f.call(at=x)
@@ -248,6 +300,20 @@ class Context:
             if field.symbols_of(p) >> index & 1 and not field.symbols_of(p) & barred:
                 found += [root for root in solve_for(field, p, index) if root not in found]
         return found
+
+
+def lifts_of(curve: Curve, lift: Callable[[Curve], list[Curve]]) -> list[Curve]:
+    """The lifts of a family, and of its members at whose constants the quadratures of that lift fail."""
+    found = lift(curve)
+    for lifted in list(found):
+        context = Context(lifted.functions)
+        scalars = [context.scalar(expr) for expr in (lifted.x, *lifted.values)]
+        later = [c for c in lifted.constants if c not in curve.constants]
+        for c in curve.constants:
+            for value in context.special_values(scalars, c, later):
+                if (member := attempted(partial(curve.with_constants, {c: express(value)}))) is not None:
+                    found += attempted(partial(lift, member.evaluated())) or []
+    return found
 
 
 def curve_of(solution: Solution) -> Curve | None:

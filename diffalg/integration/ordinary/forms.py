@@ -58,6 +58,8 @@ def presentable(system: System, curve: Curve) -> list[Curve]:
                 if form_of(curves[0]) == EXPLICIT:
                     return
 
+    if curve.ties:
+        return [curve]
     if curve.x != PARAMETER:
         attempted(search, 2 * _SECONDS)
     if not found or form_of(found[-1][0]) != EXPLICIT:
@@ -126,6 +128,16 @@ def _constant_parts(curve: Curve) -> list[tuple[sympy.Symbol, sympy.Expr]]:
     return [(c, part) for part in parts for c in reversed(curve.constants) if part != c and part.has(c)]
 
 
+def _as_summand(curve: Curve, constant: sympy.Symbol) -> sympy.Expr | None:
+    """The constant with its factor, if it occurs just once: in a summand of x or of an unknown."""
+    holders = [expr for expr in curve.expressions if expr.has(constant)]
+    if len(holders) != 1 or holders[0] not in (curve.x, *curve.values):
+        return None
+    context = Context()
+    slope = express(context.field.diff(context.scalar(holders[0]), context.field.symbol(constant)))
+    return None if slope == 1 or slope.has(constant, PARAMETER) else slope * constant
+
+
 def _renamed(curve: Curve, constant: sympy.Symbol, part: sympy.Expr) -> Curve | None:
     """The curve with `part` as the new constant in place of an old one."""
 
@@ -181,6 +193,9 @@ def _tidied(system: System, curve: Curve) -> Curve | None:
             if (other := _renamed(found[-1], *choice)) is not None and weight(other) < weight(found[-1]):
                 found.append(other)
                 tried.remove(choice)
+        for constant in curve.constants:
+            if (part := _as_summand(found[-1], constant)) is not None:
+                found.extend(filter(None, [_renamed(found[-1], constant, part)]))
 
     if curve.constants and weight(curve) < _MAX_WEIGHT:
         attempted(shorten, _SECONDS)
@@ -202,7 +217,7 @@ def distinct(curves: list[Curve]) -> list[Curve]:
 
 
 def _is_same(a: Curve, b: Curve) -> bool:
-    if a.constants != b.constants or len(a.functions) != len(b.functions) or len(a.constants) > 5:
+    if (a.constants, a.ties) != (b.constants, b.ties) or len(a.functions) != len(b.functions) or len(a.constants) > 5:
         return False
 
     def agree(flipped: Sequence[sympy.Symbol]) -> bool:

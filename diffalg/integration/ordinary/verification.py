@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
 import sympy
 
-from diffalg.errors import InputError, UnsupportedError
-from diffalg.field import Converter, Element, Scalar, denominator, express, numerator, support_of
+from diffalg.errors import InputError
+from diffalg.field import ZERO, Converter, Element, Scalar, denominator, express, mask_of, numerator, support_of
 from diffalg.field.functions import Applied
 from diffalg.field.generators import Algebraic, Logarithm, Radical
-from diffalg.field.matrices import rank
+from diffalg.field.numeric import sample
+from diffalg.integration.isolation import solve_for
 from diffalg.integration.ordinary.curves import PARAMETER, SLOT, Context, Curve, attempted, names_in
 from diffalg.jets import Derivatives, replace_symbols
 from diffalg.limits import checkpoint
@@ -56,12 +58,11 @@ class _Trial:
         if not (residual := self.value(expr)):
             return True
         field, relations = self.field, {f.name: f.relation for f in self.curve.functions}
-        for call in field.of_kind(Applied, field.beneath(support_of(residual))):
+        zeros = [self.context.scalar(tie) for tie in self.curve.ties]
+        for call in list(field.of_kind(Applied, field.beneath(support_of(residual)))):
             if (relation := relations.get(call.name)) is not None:
-                zero = numerator(Converter(field, {SLOT: call.arguments[0]})(relation))
-                if not isinstance(denominator(numerator(residual) / zero), Element):
-                    return True
-        return False
+                zeros.append(Converter(field, {SLOT: call.arguments[0]})(relation))
+        return any(not isinstance(denominator(numerator(residual) / numerator(zero)), Element) for zero in zeros)
 
     def holds(self) -> bool:
         system = self.system
@@ -144,7 +145,13 @@ def has_independent_constants(system: System, curve: Curve) -> bool | None:
             for k in range(len(curve.constants)):
                 row[i, k] = variation = trial.along(variation) if k else variation
         rows.append({column: c for column, c in row.items() if c})
-    return rank(rows) == len(rows)
+    # Elimination over radicals can swell without bound, and this only guards against a slip of ours.
+    point, columns = sample(field), sorted({column for row in rows for column in row})
+    if not rows or len(columns) < len(rows):
+        return not rows
+    matrix = point.mp.matrix([[point.value(row.get(column, ZERO)) for column in columns] for row in rows])
+    values = point.mp.svd(matrix, compute_uv=False)
+    return bool(min(values) > max(values) * point.mp.eps**0.8)
 
 
 def along(system: System, curve: Curve, expr: sympy.Expr) -> sympy.Expr:
@@ -152,12 +159,22 @@ def along(system: System, curve: Curve, expr: sympy.Expr) -> sympy.Expr:
     return express(_Trial(system, curve).value(expr))
 
 
-def fitting_values(system: System, curve: Curve) -> list[dict[sympy.Symbol, sympy.Expr]]:
-    """Values of one constant for which a factor of the first equation's residual vanishes."""
-    try:
+def fitted(system: System, curve: Curve) -> list[Curve]:
+    """The verified members of a family: all, or those whose constants make a factor of the residual vanish."""
+    if (checked := verified(system, curve)) is not None:
+        return [checked]
+
+    def members() -> list[Curve]:
         trial = _Trial(system, curve)
-        residual = trial.value(system.equations[0].lhs - system.equations[0].rhs)
-    except (InputError, UnsupportedError):
-        return []  # the equation is undefined along the curve
-    values = ((c, trial.context.special_values([1 / residual], c, ())) for c in curve.constants if residual)
-    return [{constant: express(value)} for constant, roots in values for value in roots]
+        field, residual = trial.field, trial.value(system.equations[0].lhs - system.equations[0].rhs)
+        constants, found = mask_of(map(field.symbol, curve.constants)), list[Curve]()
+        for p in trial.context.singular_factors([1 / residual]) if residual else ():
+            if field.symbols_of(p) & constants and not field.symbols_of(p) & field.variables:
+                roots = ([{c: express(r)} for r in solve_for(field, p, field.symbol(c))] for c in curve.constants[::-1])
+                values = next(filter(None, roots), [])
+                special = (attempted(partial(curve.with_constants, value)) for value in values)
+                found += [member.evaluated() for member in special if member is not None]
+                found += [] if values else [replace(curve, ties=(*curve.ties, express(p)))]
+        return found
+
+    return [checked for member in attempted(members, _SECONDS) or () if (checked := verified(system, member))]
