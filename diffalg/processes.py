@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import multiprocessing
 import signal
 import sys
 import time
@@ -34,6 +33,8 @@ def in_process(produce: Callable[..., Iterator[T]], arguments: tuple[Any, ...], 
 
     Raises `LimitError` then, naming the stage that ran, or if the child dies.
     """
+    import multiprocessing
+
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     receiver, sender = context.Pipe(duplex=False)
     child = context.Process(target=_serve, args=(sender, produce, arguments))

@@ -3,73 +3,77 @@
 The names below are the public interface. Submodules are internal, and may change in any release.
 """
 
-from symmetry.algebra import LieAlgebra
-from symmetry.classification import classify
-from symmetry.conservation import (
-    ConservationLaw,
-    ConservationLaws,
-    Current,
-    NoCurrentError,
-    NoetherFamily,
-    NoetherSymmetries,
-    conservation_laws,
-    euler_lagrange,
-    noether,
-    noether_current,
-)
-from symmetry.fields import VectorField
-from symmetry.flows import Flow
-from symmetry.generalized import GeneralizedSymmetries, contact_symmetries, generalized_symmetries
-from symmetry.invariants import (
-    InvariantClass,
-    InvariantEquation,
-    Invariants,
-    casimir_invariants,
-    differential_invariants,
-    invariant_equations,
-    invariant_operators,
-)
-from symmetry.nonclassical import (
-    NonclassicalFamily,
-    NonclassicalSymmetries,
-    Normalisation,
-    is_nonclassical,
-    nonclassical_symmetries,
-)
-from symmetry.point import is_symmetry, lie_symmetries
-from symmetry.potential import (
-    PotentialAlgebra,
-    PotentialSymmetries,
-    PotentialSystem,
-    potential_symmetries,
-    potential_systems,
-)
-from symmetry.quasipolynomial import (
-    DarbouxPolynomial,
-    DarbouxPolynomials,
-    FirstIntegrals,
-    InvariantSurfaces,
-    LotkaVolterraForm,
-    QPSymmetries,
-    darboux_polynomials,
-    exponent_conditions,
-    first_integrals,
-    invariant_surfaces,
-    lotka_volterra_form,
-    qp_symmetries,
-)
-from symmetry.reduction import (
-    OdeReduction,
-    OdeSolution,
-    Reduction,
-    invariant_solutions,
-    reduce_ode_system,
-    reduce_order,
-    reduce_pde,
-    solve_ode,
-)
-from symmetry.results import Family, Symmetries
-from symmetry.verification import Finding, Report, verify
+import importlib
+import typing
+
+if typing.TYPE_CHECKING:
+    from symmetry.algebra import LieAlgebra
+    from symmetry.classification import classify
+    from symmetry.conservation import (
+        ConservationLaw,
+        ConservationLaws,
+        Current,
+        NoCurrentError,
+        NoetherFamily,
+        NoetherSymmetries,
+        conservation_laws,
+        euler_lagrange,
+        noether,
+        noether_current,
+    )
+    from symmetry.fields import VectorField
+    from symmetry.flows import Flow
+    from symmetry.generalized import GeneralizedSymmetries, contact_symmetries, generalized_symmetries
+    from symmetry.invariants import (
+        InvariantClass,
+        InvariantEquation,
+        Invariants,
+        casimir_invariants,
+        differential_invariants,
+        invariant_equations,
+        invariant_operators,
+    )
+    from symmetry.nonclassical import (
+        NonclassicalFamily,
+        NonclassicalSymmetries,
+        Normalisation,
+        is_nonclassical,
+        nonclassical_symmetries,
+    )
+    from symmetry.point import is_symmetry, lie_symmetries
+    from symmetry.potential import (
+        PotentialAlgebra,
+        PotentialSymmetries,
+        PotentialSystem,
+        potential_symmetries,
+        potential_systems,
+    )
+    from symmetry.quasipolynomial import (
+        DarbouxPolynomial,
+        DarbouxPolynomials,
+        FirstIntegrals,
+        InvariantSurfaces,
+        LotkaVolterraForm,
+        QPSymmetries,
+        darboux_polynomials,
+        exponent_conditions,
+        first_integrals,
+        invariant_surfaces,
+        lotka_volterra_form,
+        qp_symmetries,
+    )
+    from symmetry.reduction import (
+        OdeReduction,
+        OdeSolution,
+        Reduction,
+        invariant_solutions,
+        reduce_ode_system,
+        reduce_order,
+        reduce_pde,
+        solve_ode,
+    )
+    from symmetry.results import Family, Symmetries
+    from symmetry.verification import Finding, Report, verify
 
 __all__ = [
     "ConservationLaw",
@@ -134,3 +138,37 @@ __all__ = [
     "solve_ode",
     "verify",
 ]
+
+# A front end is imported when it is first used, so that a small job starts quickly.
+_MODULES = [
+    "fields",
+    "results",
+    "point",
+    "classification",
+    "algebra",
+    "conservation",
+    "flows",
+    "generalized",
+    "invariants",
+    "nonclassical",
+    "potential",
+    "quasipolynomial",
+    "reduction",
+    "verification",
+]
+
+
+def _load(name: str) -> typing.Any:
+    for module in _MODULES if name in __all__ else []:
+        if (found := getattr(importlib.import_module(f"symmetry.{module}"), name, None)) is not None:
+            globals()[name] = found
+            return found
+    raise AttributeError(f"module 'symmetry' has no attribute {name!r}")
+
+
+if not typing.TYPE_CHECKING:  # a type checker must still refuse names that do not exist
+    __getattr__ = _load
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

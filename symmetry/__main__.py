@@ -1,8 +1,18 @@
-"""`python -m symmetry` is the command `symmetry`."""
+"""The entry point of the command, and of `python -m symmetry`."""
 
+import gc
 import sys
 
-from symmetry.cli import main
+
+def start() -> int:
+    # Importing SymPy makes many objects and no garbage; collecting meanwhile costs a quarter of a small run.
+    gc.disable()
+    from symmetry.cli import main
+
+    gc.freeze()
+    gc.enable()
+    return main()
+
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(start())

@@ -10,8 +10,8 @@ from typing import NoReturn
 
 import diffalg
 from diffalg.errors import InputError
-from symmetry.cli.command import BAD_INPUT
-from symmetry.cli.commands import all_commands
+from symmetry.cli.command import BAD_INPUT, Command
+from symmetry.cli.commands import all_commands, command_named
 from symmetry.cli.running import run
 
 __all__ = ["main"]
@@ -33,7 +33,7 @@ def _seconds(text: str) -> float:
 _seconds.__name__ = "number of seconds"
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(commands: Sequence[Command]) -> argparse.ArgumentParser:
     parser = _Parser(
         prog="symmetry",
         description="Symmetry analysis of differential equations, with answers that are proved complete.",
@@ -42,7 +42,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"diffalg {diffalg.__version__}")
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for command in all_commands().values():
+    for command in commands:
         sub = subparsers.add_parser(command.name, help=command.summary, description=command.summary, allow_abbrev=False)
         command.add_arguments(sub)
         form = sub.add_mutually_exclusive_group()
@@ -61,8 +61,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         for word in given
     ]
     try:
-        args = _parser().parse_args(words)
-        return run(all_commands()[args.command], args)
+        named = command_named(words[0]) if words else None
+        commands = all_commands() if named is None else [named]
+        args = _parser(commands).parse_args(words)
+        return run(next(command for command in commands if command.name == args.command), args)
     except InputError as error:
         print(f"symmetry: {error}", file=sys.stderr)
         return BAD_INPUT

@@ -13,7 +13,7 @@ from diffalg.limits import Budget, overtime
 from diffalg.notation import latex_text
 from diffalg.processes import in_process
 from symmetry.cli.command import BAD_INPUT, DONE, REFUTED, UNDECIDED, Command, Output, read_stdin, status_of
-from symmetry.cli.commands import all_commands
+from symmetry.cli.commands import command_named
 
 JSON_VERSION = 1
 
@@ -36,7 +36,8 @@ def _rendered(output: Output, args: Namespace) -> Any:
 
 
 def _messages(name: str, args: Namespace) -> Iterator[_Message]:
-    command = all_commands()[name]
+    command = command_named(name)
+    assert command is not None
     try:
         with Budget(args.timeout if command.limits_whole_run else None, sys.stderr.isatty()).running():
             for output in command.run(args):
