@@ -26,6 +26,7 @@ Row = dict[Monomial, fmpq]
 
 _MAX_COLUMNS = 450  # of one block of the matrix
 _MAX_TERMS = 150_000  # of all rows
+_MAX_OFFERED = 100_000  # terms, including those of the rows that still wait
 _MAX_BITS = 4_000
 _MAX_GENERATORS = 20
 _MAX_RISE = 12
@@ -80,6 +81,7 @@ class _Span:
         self.waiting: list[tuple[int, Row]] = []  # consequences above the present weight
         self.saturated: list[Scalar] = []  # the factors that were divided out
         self.generators = 0
+        self._offered = 0
         self._weights: dict[Monomial, int] = {}
         self._done: set[tuple[Monomial, int]] = set()
 
@@ -95,6 +97,9 @@ class _Span:
         return self.field.from_terms(list(row.items()))
 
     def offer(self, c: Scalar) -> None:
+        self._offered += size(c)
+        if self._offered > _MAX_OFFERED:
+            raise Swell("there are too many consequences")
         if row := dict(expanded(c)):
             self.waiting.append((max(map(self.weight, row)), row))
 
@@ -207,10 +212,10 @@ def short_consequence(
     space = rewriting.space
     rules = [numerator(rewriting.equation(leader)[()]) for leader in rewriting.leaders]
     span = _Span(rewriting, _weights(space, [*rules, *equations]))
-    for c in equations:
-        span.offer(c)
-    lowest = min((weight for weight, _ in span.waiting), default=0)
     try:
+        for c in equations:
+            span.offer(c)
+        lowest = min((weight for weight, _ in span.waiting), default=0)
         for bound in range(lowest, lowest + _MAX_RISE):
             for _ in span.rounds(bound):
                 if (found := _lesson(span, equations, may_vanish)) is not None:
