@@ -126,7 +126,8 @@ class Assumptions:
             if support_of(c) & field.opaque and _is_hyperexponential(field, c):
                 return False  # the Wronskian of two Bessel functions
             if support_of(c) & special & moving:
-                return True
+                parts = by_monomials(c, _plain_variables(field, support_of(c))).values()
+                return all(support_of(part) & special for part in parts)
             return all(support_of(part) & special for part in by_monomials(c, moving).values())
 
         return [c for c in self.factors(special) if can_vanish(c)]

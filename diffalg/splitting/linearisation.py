@@ -53,27 +53,37 @@ def _blocks(rows: Sequence[Row]) -> list[list[Row]]:
     return list(groups.values())
 
 
+def _label(space: JetSpace, g: int) -> int:
+    """What carries the weight of a generator: its unknown, or else the generator itself."""
+    return space.keys[g] & UNKNOWN if g in space.keys else -1 - g
+
+
+def _weight(space: JetSpace, weights: dict[int, int], monomial: Monomial) -> int:
+    return sum(k * (weights.get(_label(space, g), 1) + Derivatives.order(space.keys.get(g, 0))) for g, k in monomial)
+
+
 def _weights(space: JetSpace, equations: Sequence[Scalar]) -> dict[int, int]:
-    """Small weights for the unknowns that make the equations nearly homogeneous, where a derivative adds 1."""
+    """Small weights for unknowns and parameters that make the equations nearly homogeneous; a derivative adds 1."""
     labels = sorted({key & UNKNOWN for c in equations for key in space.jets_in(c)})
-    rows = [[[(space.keys.get(g, 0), k) for g, k in m] for m, _ in expanded(c)] for c in equations]
+    rows = [[m for m, _ in expanded(c)] for c in equations]
 
     def spread(weights: dict[int, int]) -> int:
-        found = (
-            [sum(k * (weights.get(key & UNKNOWN, 1) + Derivatives.order(key)) for key, k in m) for m in row]
-            for row in rows
-        )
+        found = ([_weight(space, weights, m) for m in row] for row in rows)
         return sum(max(row) - w for row in found for w in row)
 
     choices = product(range(1, 5 if len(labels) < 4 else 3 if len(labels) < 7 else 2), repeat=len(labels))
-    return min((dict(zip(labels, choice)) for choice in choices), key=spread)
+    best = min((dict(zip(labels, choice)) for choice in choices), key=spread)
+    for g in bits(reduce(or_, map(support_of, equations), 0) & space.field.given):
+        if g not in space.keys:
+            best = min((best | {_label(space, g): w} for w in range(1, 5)), key=spread)
+    return best
 
 
 class _Span:
     """A space of polynomials that vanish on the solutions, in reduced echelon form by leading monomial."""
 
     def __init__(self, rewriting: Rewriting, weights: dict[int, int]) -> None:
-        self._of_unknown = weights
+        self._by_label = weights
         self.rewriting = rewriting
         self.space = rewriting.space
         self.field = rewriting.space.field
@@ -87,10 +97,7 @@ class _Span:
 
     def weight(self, monomial: Monomial) -> int:
         if monomial not in self._weights:
-            keys = ((self.space.keys.get(g, 0), k) for g, k in monomial)
-            self._weights[monomial] = sum(
-                k * (self._of_unknown.get(key & UNKNOWN, 1) + Derivatives.order(key)) for key, k in keys
-            )
+            self._weights[monomial] = _weight(self.space, self._by_label, monomial)
         return self._weights[monomial]
 
     def scalar(self, row: Row) -> Scalar:

@@ -15,7 +15,17 @@ from dataclasses import dataclass
 import sympy
 
 from diffalg.errors import InputError
-from diffalg.field import ZERO, Assumptions, Scalar, denominator, elementary, express, numerator, total
+from diffalg.field import (
+    ZERO,
+    Assumptions,
+    Scalar,
+    denominator,
+    elementary,
+    express,
+    express_vanishing,
+    numerator,
+    total,
+)
 from diffalg.jets import ALL, Rewriting
 from diffalg.jets.polynomials import constant
 from diffalg.limits import stage
@@ -124,5 +134,5 @@ class ConditionalInvariance:
             ]
 
     def _as_system(self, zero: Sequence[Scalar], nonzero: Sequence[Scalar], unknowns: Sequence[sympy.Expr]) -> System:
-        equations = [sympy.Eq(express(c), 0, evaluate=False) for c in zero]
+        equations = [sympy.Eq(express_vanishing(c), 0, evaluate=False) for c in zero]
         return System._of(equations, unknowns, coordinates_of(self.system), list(map(express, nonzero)))

@@ -15,8 +15,10 @@ from diffalg.limits import Budget
 from diffalg.notation import Printable, System, jet_space, latex, text
 from diffalg.notation.assignments import with_values
 from diffalg.splitting.decomposition import polynomial_in_unknowns
+from diffalg.splitting.strata import survives
 from symmetry.fields import VectorField
 from symmetry.nonclassical.problem import Problem
+from symmetry.results import Symmetries
 
 
 def _has_values(solution: Solution) -> bool:
@@ -139,6 +141,21 @@ class NonclassicalFamily(Printable):
 
 class LieMultiples(NonclassicalFamily):
     """All Lie symmetries of one normalisation."""
+
+    def __init__(
+        self, problem: Problem, variable: sympy.Symbol, general: Solution, symmetries: Symmetries, budget: Budget
+    ) -> None:
+        super().__init__(problem, variable, list(general.values.values()), general, True, budget)
+        self._symmetries = symmetries
+
+    def _reads_as(self, other: NonclassicalFamily, field: Field) -> bool:
+        """The span counts, whatever multiples of the generators were chosen."""
+        return super()._reads_as(other, field) or (
+            isinstance(other, LieMultiples)
+            and self._variable == other._variable
+            and survives(self._symmetries._validity(), field)
+            and self._symmetries._specialises_to(other._symmetries)
+        )
 
     def _holds(self, coefficients: Sequence[sympy.Expr]) -> bool:
         return self._problem.is_lie(coefficients)

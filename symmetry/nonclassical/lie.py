@@ -17,7 +17,7 @@ from diffalg.splitting import MakeField
 from diffalg.splitting.parameters import ParameterSpace, Reducible, Stratum
 from symmetry.determining import Determining, PointCondition
 from symmetry.fields import coordinates_of
-from symmetry.point import point_symmetries
+from symmetry.results import Symmetries
 
 
 def has_multiplier(
@@ -71,16 +71,8 @@ def is_lie(
     return True
 
 
-def lie_family(
-    system: System,
-    variable: sympy.Symbol,
-    earlier: Sequence[sympy.Symbol],
-    make_field: MakeField,
-    assumed: list[Assumptions],
-) -> Solution | None:
-    """The general Lie symmetry that moves `variable` and no earlier one, divided by its coefficient on that."""
-    found = point_symmetries(system, dict.fromkeys(earlier, 0) or None, None, make_field)
-    assumed += [found._pivots(), found._validity()]
+def lie_family(system: System, found: Symmetries, variable: sympy.Symbol, make_field: MakeField) -> Solution | None:
+    """The general one of some Lie symmetries, divided by its coefficient on `variable`; None if that is zero."""
     families = [family.field for family in found.families]
     generators = sorted(found.generators, key=lambda field: variable not in field.components)
     leading = sum(variable in field.components for field in [*generators, *families])

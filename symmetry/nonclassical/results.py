@@ -13,7 +13,7 @@ from diffalg.field import Assumptions, Converter, Field, express, express_vanish
 from diffalg.integration import Solution
 from diffalg.integration.nonlinear import nonlinear_solutions
 from diffalg.involution import Case, InvolutiveSystem, as_condition
-from diffalg.limits import Budget
+from diffalg.limits import Budget, Progress
 from diffalg.notation import Printable, System, jet_space, latex, latex_lines, latex_text, text
 from diffalg.notation.assignments import with_values
 from diffalg.splitting import Cases, decompose
@@ -22,6 +22,7 @@ from symmetry.fields import VectorField
 from symmetry.nonclassical.families import LieMultiples, NonclassicalFamily
 from symmetry.nonclassical.lie import is_lie, lie_family
 from symmetry.nonclassical.problem import Problem
+from symmetry.point import point_symmetries
 
 
 class Normalisation(Printable):
@@ -57,6 +58,11 @@ class Normalisation(Printable):
         """The determining system as disjoint involutive cases."""
         with self._budget.running():
             return decompose(self.determining_system)
+
+    def certificate(self, *, timeout: float | None = None, progress: Progress = None) -> dict[str, Any]:
+        """A proof that `involutive` has the solutions of `determining_system`, whose derivation it leaves out."""
+        with Budget(timeout, progress).running():
+            return self.involutive.certificate(timeout=timeout, progress=progress)
 
     def _solutions(self) -> list[Solution]:
         system, problem = self.determining_system, self._problem
@@ -157,6 +163,10 @@ class NonclassicalSymmetries(Case):
         """`determining_system` as disjoint involutive cases."""
         return self._first().involutive
 
+    def certificate(self, *, timeout: float | None = None, progress: Progress = None) -> dict[str, Any]:
+        """That of the first normalisation. It speaks of `determining_system` and `involutive`, not of the families."""
+        return self._first().certificate(timeout=timeout, progress=progress)
+
     def _families_of(self, variable: sympy.Symbol) -> list[NonclassicalFamily]:
         problem = self._problem
         found = [family for n in self._normalisations if n.variable == variable for family in n._families()]
@@ -164,9 +174,11 @@ class NonclassicalSymmetries(Case):
             return sorted(found, key=lambda family: bool(family.is_lie))
         # The Lie symmetries come from a linear system, which is integrated further than the nonlinear one.
         found = [family for family in found if not family.is_lie]
-        general = lie_family(problem.system, variable, problem.earlier(variable), problem.make_field, problem.assumed)
-        if general is not None:
-            found.append(LieMultiples(problem, variable, list(general.values.values()), general, True, self._budget))
+        still = dict.fromkeys(problem.earlier(variable), 0)
+        symmetries = point_symmetries(problem.system, still or None, None, problem.make_field)
+        problem.assumed += [symmetries._pivots(), symmetries._validity()]
+        if (general := lie_family(problem.system, symmetries, variable, problem.make_field)) is not None:
+            found.append(LieMultiples(problem, variable, general, symmetries, self._budget))
         return found
 
     @cached_property

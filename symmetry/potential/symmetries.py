@@ -118,6 +118,12 @@ class PotentialSymmetries(Case, Sequence[PotentialAlgebra]):
             raise obstacles[0]
         return False
 
+    def certificate(self, *, timeout: float | None = None, progress: Progress = None) -> dict[str, Any]:
+        """That of the only potential system. Of several, ask each algebra."""
+        if len(self) == 1 and not self.undecided:
+            return self[0].certificate(timeout=timeout, progress=progress)
+        return super().certificate(timeout=timeout, progress=progress)
+
     def _statement(self) -> Any:
         raise UnsupportedError("each potential system has a certificate of its own: ask its algebra, as in result[0]")
 

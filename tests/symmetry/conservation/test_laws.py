@@ -202,3 +202,22 @@ def test_results_pickle_and_print():
     assert str(pickle.loads(pickle.dumps(laws))) == str(laws)
     assert json.loads(json.dumps(laws.to_json()))["laws"][1]["multiplier"] == ["x"]
     assert r"\Lambda = x" in laws.latex()
+
+
+def test_what_cannot_vanish_is_not_assumed():
+    assumed = conservation_laws("u_tt = (c(u)^2*u_x)_x", order=1).assumptions
+    assert assumed
+    assert not any(e.has(*sympy.symbols("u_t u_x")) for e in assumed)
+
+
+@pytest.mark.parametrize(
+    ("equation", "order", "dimension", "multiplier"),
+    [
+        pytest.param("u_t + u_x + u*u_x - u_xxt = 0", 2, 3, "u^2 - 2*u_xt", id="BBM"),
+        pytest.param("u_t - u_xxt + 3*u*u_x = 2*u_x*u_xx + u*u_xxx", 2, 5, "1/sqrt(u - u_xx)", id="Camassa-Holm"),
+        pytest.param("u_t - u_xxt + 4*u*u_x = 3*u_x*u_xx + u*u_xxx", 0, 3, "exp(2*x)", id="Degasperis-Procesi"),
+    ],
+)
+def test_published_counts(equation, order, dimension, multiplier):
+    laws = conservation_laws(equation, order=order)
+    assert (laws.dimension, laws.is_complete, multiplier in laws) == (dimension, True, True)

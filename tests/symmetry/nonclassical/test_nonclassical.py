@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 import sympy
 
-from diffalg import InputError, UnsupportedError
+from diffalg import InputError, UnsupportedError, check
 from symmetry import is_nonclassical, is_symmetry, lie_symmetries, nonclassical_symmetries
 from symmetry.cli import main
 
@@ -202,3 +202,40 @@ def test_command(capsys):
     assert "xi_uu = 0" in capsys.readouterr().out
     assert main(["nonclassical", BURGERS, "--check", "D[t] + u*D[x]"]) == 0
     assert main(["nonclassical", BURGERS, "--check", "D[t] - u*D[x]"]) == 1
+
+
+def test_a_case_needs_more_than_another_scaling_of_the_lie_generators():
+    table = nonclassical_symmetries("u_t = u_xx + u^n*u_x", case="t", split="n")
+    assert len(table) == 3
+    assert [len(table.case_for({"n": n}).non_lie) for n in (-2, "1/2", 1, 0)] == [0, 0, 2, 1]
+
+
+@pytest.mark.slow
+def test_fisher_with_parameters_has_lie_symmetries_only():
+    assert [family.is_lie for family in search("u_t = u_xx + b*u^2 + c*u")] == [True]
+
+
+@pytest.mark.slow
+def test_a_nonlinear_wave_equation_finishes():
+    # Its solutions that are quadratic in x.
+    assert "D[x] + x*6/t^2*D[u]" in nonclassical_symmetries("u_tt = u*u_xx").non_lie[-1]
+
+
+def test_a_real_equation_has_a_real_determining_system():
+    (equation,) = nonclassical_symmetries("u_xt = sin(u)", case="x").determining_system.equations
+    assert not equation.has(sympy.I)
+
+
+@pytest.mark.parametrize(
+    ("equation", "field"),
+    [
+        ("u_t = u_xx - u^3", "D[t] - 3/x*D[x] - 3*u/x^2*D[u]"),
+        ("u_t = u_xx + x^2*u^2*(1 - u)", "D[t] - 1/x*D[x]"),
+    ],
+)
+def test_reaction_diffusion_operators(equation, field):
+    assert found_by(search(equation), field) == [False]
+
+
+def test_the_certificate_is_that_of_the_determining_system():
+    assert "disjoint union of 2 involutive systems" in check(search(HUXLEY).certificate()).statement

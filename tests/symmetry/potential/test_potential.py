@@ -144,3 +144,7 @@ def test_results_pickle_and_print():
     assert str(pickle.loads(pickle.dumps(found))) == str(found)
     assert str(found).count("(nonlocal)") == found.latex().count("(nonlocal)") == 1
     assert json.loads(json.dumps(found.to_json()))["algebras"][0]["system"]["potentials"] == ["v"]
+
+
+def test_one_potential_system_gives_its_certificate():
+    assert "v_x - u = 0" in diffalg.check(potential_symmetries(BURGERS).certificate()).statement
