@@ -22,7 +22,7 @@ def load(suite: str) -> ModuleType:
 
 
 def _timed(run: Callable[[], Any]) -> tuple[Any, float, float]:
-    diffalg.System("u_t = u_xx")  # loads the grammar, which belongs to start-up as imports do
+    diffalg.System("u_t = u_xx + u")  # loads the grammar and the late imports of SymPy, which belong to start-up
     start = time.process_time()
     result = run()
     seconds = time.process_time() - start

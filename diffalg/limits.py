@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 from diffalg.errors import InputError, LimitError, TimeLimitError
 
@@ -25,6 +25,7 @@ MAX_ORDER = 100
 MAX_ROOT_INDEX = 10_000
 MAX_TERMS = 2_000_000
 
+T = TypeVar("T")
 Report = Callable[[str, str], None]
 Progress = Report | bool | None
 
@@ -136,6 +137,18 @@ def allowance(seconds: float) -> Iterator[None]:
     run = _run.get()
     with _using(replace(run, cpu_limit=min(run.cpu_limit, time.process_time() + seconds))):
         yield
+
+
+def if_quick(work: Callable[[], T], seconds: float) -> T | None:
+    """The result, or None if the work runs into this allowance or a size limit. For work with a sound fallback."""
+    try:
+        with allowance(seconds):
+            return work()
+    except TimeLimitError:
+        raise
+    except LimitError:
+        checkpoint()  # the allowance of an enclosing attempt may be what ran out
+        return None
 
 
 def checkpoint(detail: str | None = None) -> None:

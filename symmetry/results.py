@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
 
-from diffalg.errors import InputError, LimitError, TimeLimitError, UnsupportedError
+from diffalg.errors import InputError, UnsupportedError
 from diffalg.field import Assumptions, express
 from diffalg.integration import Solution, solved_conditions
 from diffalg.involution import Case, InvolutiveSystem, as_condition, describe_size, dimension_json
-from diffalg.limits import Budget, allowance
+from diffalg.limits import Budget, if_quick
 from diffalg.notation import Printable, System, latex, latex_lines, latex_text, text
 from diffalg.splitting import is_nonzero_in
 from symmetry.algebra import LieAlgebra
@@ -139,13 +139,9 @@ class Determined(Case):
         region = self._region
         if region is None or not self._restricts_functions:
             return ()
-        try:
-            with self._budget.running(), allowance(_FORM_SECONDS):
-                return tuple(solved_conditions(region))
-        except TimeLimitError:
-            raise
-        except LimitError:
-            return ()  # the conditions themselves say it all, and a table must print
+        # The conditions themselves say it all, and a table must print.
+        with self._budget.running():
+            return tuple(if_quick(partial(solved_conditions, region), _FORM_SECONDS) or ())
 
     @property
     def forms(self) -> list[Solution]:

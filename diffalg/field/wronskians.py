@@ -8,7 +8,6 @@ from diffalg.field.constants import pi
 from diffalg.field.element import Scalar, support_of
 from diffalg.field.field import Field
 from diffalg.field.functions import Special, special
-from diffalg.field.matrices import expanded
 
 
 def with_wronskians(field: Field, c: Scalar) -> Scalar:

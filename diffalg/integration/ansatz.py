@@ -10,8 +10,11 @@ from typing import Any
 from diffalg.field import ONE, Element, Field, Scalar, bits, denominator, mask_of, support_of, total
 from diffalg.field.functions import Applied, applied
 from diffalg.field.generators import Algebraic, Exponential
-from diffalg.field.matrices import by_monomials, combination_of, coordinates
+from diffalg.field.matrices import by_monomials, combination_of, coordinates, relations
+from diffalg.field.modular import likely_relations
 from diffalg.field.polynomials import degree, factors
+
+_FEW = 12  # rows; among more, a modular elimination first picks those that matter
 
 
 def moving_factors(field: Field, c: Scalar, moving: int) -> list[tuple[Scalar, int]]:
@@ -77,7 +80,21 @@ def combine(
 ) -> dict[int, Scalar] | None:
     """Coefficients, free of the symbols, that combine the images into the target."""
     *rows, last = coordinates([*images, target], field.dependents(symbols))
-    return combination_of(last, rows)
+    likely = likely_relations(field, [*rows, last]) if len(rows) > _FEW else None
+    if likely is None:
+        return combination_of(last, rows)
+    if (used := likely.get(len(rows))) is None:
+        return None
+    found = combination_of(last, [rows[j] for j in used])
+    return combination_of(last, rows) if found is None else {used[j]: c for j, c in found.items()}
+
+
+def annihilated(field: Field, images: Sequence[Mapping[Any, Scalar]], symbols: int) -> list[dict[int, Scalar]]:
+    """Combinations of the images, free of the symbols, that vanish."""
+    rows = coordinates(images, field.dependents(symbols))
+    likely = likely_relations(field, rows) if len(rows) > _FEW else None
+    used = list(range(len(rows))) if likely is None else sorted(set(likely).union(*likely.values()))
+    return [{used[j]: c for j, c in found.items()} for found in relations([rows[j] for j in used])]
 
 
 def combination(coefficients: Mapping[int, Scalar], terms: Sequence[Scalar]) -> Scalar:

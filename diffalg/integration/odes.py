@@ -13,9 +13,9 @@ from diffalg.field import ONE, ZERO, Field, Scalar, elementary, numerator, total
 from diffalg.field.constants import imaginary_index, imaginary_unit
 from diffalg.field.elementary import HALF, any_root, conjugate
 from diffalg.field.functions import Applied
-from diffalg.field.matrices import Echelon, by_monomials, common_denominator, coordinates, relations
+from diffalg.field.matrices import Echelon, by_monomials, common_denominator, coordinates
 from diffalg.field.univariate import monic
-from diffalg.integration.ansatz import candidates, combination, combine
+from diffalg.integration.ansatz import annihilated, candidates, combination, combine
 from diffalg.integration.charts import charts, is_rational, moving_generators
 from diffalg.integration.hyperexponential import hyperexponential_solutions
 from diffalg.integration.operators import Operator, annihilator, apply, left_quotient, substituted, variation_weights
@@ -155,8 +155,9 @@ def _by_new_variable(field: Field, operator: Operator, x: int) -> list[Scalar] |
         return None
     n = len(operator) - 1
     rate = field.diff(operator[0], x) / (n * operator[0])
-    # The necessary condition on the second coefficient, raised to a power that needs no root.
-    if field.diff((operator[-2] + rate * (n * (n - 1) // 2)) ** n / operator[0], x):
+    # The second coefficient in t, times t', must be a constant multiple of t'.
+    second = operator[-2] + rate * (n * (n - 1) // 2)
+    if field.diff(second, x) != rate * second:
         return None
     speed = exp_of_integral(field, rate, x)
     moved = _in_variable(field, operator, speed, x)
@@ -190,7 +191,7 @@ def _inside_field(field: Field, operator: Operator, x: int) -> list[Scalar] | No
     for shape in (model, model / den):
         terms = candidates(field, shape, 1 << x, 1 if arbitrary else 2, 0, limit=150)
         images = [{0: image} if (image := apply(field, operator, term, x)) else {} for term in terms]
-        found = [combination(r, terms) for r in relations(coordinates(images, field.dependents(1 << x)))]
+        found = [combination(r, terms) for r in annihilated(field, images, 1 << x)]
         if found := _independent(field, found, x):
             return _extended(field, operator, found, x)
     return None

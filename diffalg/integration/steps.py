@@ -7,6 +7,7 @@ one-to-one, so they introduce no redundant constant or function.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import product
 
 from diffalg.field import ONE, Element, Scalar, bits, size, support_of
@@ -18,8 +19,10 @@ from diffalg.integration.quadrature import antiderivative, exp_of_integral, is_c
 from diffalg.integration.state import State, Substitution
 from diffalg.involution.completion import polynomial_part
 from diffalg.jets import CONSTANT, UNKNOWN, Derivatives, Form
+from diffalg.limits import if_quick
 
 _EXTRA_ORDER = 4  # how far above the system's order to look for an ODE, if the dimension is infinite
+_ODE_SECONDS = 5
 _LARGE_OPERATOR = 600  # terms; past this an ODE above second order stays a constraint
 
 
@@ -110,6 +113,19 @@ def eliminate(state: State) -> State | None:
     return None
 
 
+def _is_harder(state: State, f: int, operator: list[Scalar], g: int, other: list[Scalar]) -> bool:
+    """Whether the ODE of f is most likely that of g again, in a worse form."""
+    coupled = any(f in unknowns and g in unknowns for unknowns, _ in state.blocks)
+    return coupled and len(operator) >= len(other) and sum(map(size, operator)) > 2 * sum(map(size, other))
+
+
+def _has_arbitrary_function(state: State) -> bool:
+    mask = 0
+    for c in (c for form in state.equations for c in form.values()):
+        mask |= support_of(c)
+    return any(state.field.of_kind(Applied, mask & state.field.dependents(state.derivatives.all_symbols)))
+
+
 class OrdinaryEquations:
     """Finds and solves the ODE of least order that one unknown obeys in one variable.
 
@@ -124,16 +140,12 @@ class OrdinaryEquations:
         return self._step(state, closed=True, highest=3)
 
     def closed(self, state: State) -> State | None:
-        # With an arbitrary function, quadratures are the answer, and ODEs of high order only swell.
-        coefficients = [c for form in state.equations for c in form.values()]
-        moving = state.field.dependents(state.derivatives.all_symbols)
-        if any(call for c in coefficients for call in state.field.of_kind(Applied, support_of(c) & moving)):
-            if (following := self._step(state, closed=False, highest=3)) is not None:
-                return following
-        return self._step(state, closed=True)
+        return None if _has_arbitrary_function(state) else self._step(state, closed=True)
 
     def with_quadratures(self, state: State) -> State | None:
-        return self._step(state, closed=False)
+        # With an arbitrary function, quadratures are the answer, and ODEs of high order only swell.
+        highest = max(4, state.staircase.order) if _has_arbitrary_function(state) else 100
+        return self._step(state, closed=False, highest=highest)
 
     def _step(self, state: State, closed: bool, highest: int = 100) -> State | None:
         bound = state.staircase.dimension
@@ -142,6 +154,7 @@ class OrdinaryEquations:
             bound = state.staircase.order + max(_EXTRA_ORDER, min(finite, 8))
         pairs = [(f, v) for f in state.unknowns if not _is_free(state, f) for v in bits(state.arguments(f))]
         batch = _Batch()
+        failed: list[tuple[int, int, list[Scalar]]] = []
         for whole in (False, True):
             searches = {pair: self._search(state, *pair, whole) for pair in pairs}
             pairs = []
@@ -154,9 +167,13 @@ class OrdinaryEquations:
                     # After the first, only plain quadratures: a harder ODE may get easier meanwhile.
                     if batch.values and (any(operator[:-1]) or not batch.admits(f, right)):
                         continue
+                    if any(v == w and _is_harder(state, f, operator, g, other) for g, w, other in failed):
+                        continue
                     value = self._integrate(state, f, v, whole, operator, right, closed)
                     if value is not None:
                         batch.add(f, value)
+                    elif self._solved.get((f, v, whole)) == (operator, None):
+                        failed.append((f, v, operator))
                     elif right:
                         pairs.append((f, v))
                 if batch.values:
@@ -191,13 +208,19 @@ class OrdinaryEquations:
             return None
         known = self._solved.get((f, v, whole))
         if known is None or known[0] != operator:
-            known = self._solved[f, v, whole] = (operator, fundamental_system(field, operator, x))
+            known = self._solved[f, v, whole] = (
+                operator,
+                if_quick(partial(fundamental_system, field, operator, x), _ODE_SECONDS),
+            )
         solutions = known[1]
         given = is_closed_form(field, [*operator, *right.values()])
         if solutions is None or (closed and given and not is_closed_form(field, solutions)):
             return None
-        value = {key: particular_solution(field, operator, solutions, c, x) for key, c in right.items()}
-        if closed and given and not is_closed_form(field, list(value.values())):
+        value = if_quick(
+            lambda: {key: particular_solution(field, operator, solutions, c, x) for key, c in right.items()},
+            _ODE_SECONDS,
+        )
+        if value is None or (closed and given and not is_closed_form(field, list(value.values()))):
             return None
         for y in solutions:
             value |= state.new(state.arguments(f) & ~(1 << v), y)

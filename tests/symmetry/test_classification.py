@@ -75,3 +75,13 @@ def test_two_parameters():
     cases = classify("y'' = x^n*y^m", split=["n", "m"])
     samples = {(1, 3): 1, (0, 3): 2, (-6, 3): 2, (0, -3): 3, (-5, 2): 2, ("-15/7", 2): 2, (4, 1): 8, (4, 0): 8}
     assert {(p, q): cases.case_for({"n": p, "m": q}).dimension for p, q in samples} == samples
+
+
+def test_conditions_that_swell_leave_a_gap_and_the_rest_of_the_table():
+    table = classify("y'' + f(y)*y' = 0")
+    # Translation always; a power has a scaling too; a constant makes the equation linear.
+    samples = {"y + y^3": 1, "y^2": 2, "exp(y)": 2, "1": 8}
+    assert {f: table.case_for({"f": f}).dimension for f in samples} == samples
+    assert table.is_exhaustive == (not any(gap.status == "open" for gap in table.gaps))
+    for f in samples:
+        assert sum(region.contains({"f": f}) for region in [*table, *table.gaps]) == 1

@@ -207,3 +207,21 @@ def test_output_does_not_depend_on_the_hash_seed():
         for seed in "12"
     )
     assert len({run.stdout for run in runs}) == 1
+
+
+# Lie: a linear ODE of order two has 8 symmetries, and y^(n) = 0 has n + 4 from order three on.
+@pytest.mark.parametrize(
+    ("equation", "expected"),
+    [
+        ("y'' = f(x)", 8),
+        ("y'''' = f(x)", 8),
+        ("y'' + f(x)*y' + g(x)*y = h(x)", 8),
+        ("y'' + 3*y*y' + y^3 = f(x)", 8),
+        ("y'' + (a - 2*q*cos(2*x))*y = 0", 8),
+        ("y'' + (E + n*(n + 1)*sech(x)^2)*y = 0", 8),
+    ],
+)
+def test_linearisable_equations_without_elementary_solutions_finish(equation, expected):
+    found = lie_symmetries(equation)
+    assert found.dimension == expected
+    assert found.is_complete
