@@ -63,10 +63,14 @@ def serve() -> None:
     os.dup2(2, 1)
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=lambda: os.close(answers))
-    with contextlib.suppress(EOFError, BrokenPipeError), open(answers, "wb", closefd=False) as stream:
-        while True:
-            pickle.dump(isolated(*pickle.load(sys.stdin.buffer)), stream)
-            stream.flush()
+    try:
+        with contextlib.suppress(EOFError, BrokenPipeError), open(answers, "wb", closefd=False) as stream:
+            while True:
+                pickle.dump(isolated(*pickle.load(sys.stdin.buffer)), stream)
+                stream.flush()
+    finally:
+        # No child is left, and an exception during the interpreter's shutdown would print a traceback.
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 class Worker:

@@ -139,14 +139,30 @@ def _above(old: Derivatives, masks: list[int]) -> Derivatives:
     return Derivatives(old.field, old.variables, [([0] * n, [0] * m + [1] * len(masks)), *orderly], arguments + masks)
 
 
-def check_symmetries(problem: Problem, claim: Any, proof: Any, field: Field) -> Proved:
-    search, dimension, generators, families = members(claim, "search", "dimension", "generators", "families")
-    completion, derivation, constraints, inverse = members(proof, "system", "determining", "constraints", "inverse")
+def _counted(problem: Problem, claim: Any, completion: Any, derivation: Any, field: Field) -> tuple[Determining, Basis]:
+    """The determining system, and its involutive basis, which has the claimed dimension."""
+    search, dimension, _, _ = members(claim, "search", "dimension", "generators", "families")
     system = determining_system(problem, search, completion, field)
     with within("completing the determining system"):
         basis = replay(system.space.derivatives, system.equations, derivation, system.pivots)
     with within("the claim"):
-        require_dimension(dimension, found := basis.dimension)
+        require_dimension(dimension, basis.dimension)
+    return system, basis
+
+
+def check_dimension(problem: Problem, claim: Any, proof: Any, field: Field) -> Proved:
+    """The dimension alone, for special values at which the generators of a table's row degenerate."""
+    completion, derivation = members(proof, "system", "determining")
+    system, _ = _counted(problem, claim, completion, derivation, field)
+    return Proved([], system.pivots, system.restrictions)
+
+
+def check_symmetries(problem: Problem, claim: Any, proof: Any, field: Field) -> Proved:
+    search, _, generators, families = members(claim, "search", "dimension", "generators", "families")
+    completion, derivation, constraints, inverse = members(proof, "system", "determining", "constraints", "inverse")
+    system, basis = _counted(problem, claim, completion, derivation, field)
+    found = basis.dimension
+    with within("the claim"):
         answer = Answer(problem, system, basis, generators, families)
         # They will be shown to span, so this makes them independent.
         require(

@@ -4,6 +4,9 @@ The proof is a list of cells, and the first holds all values. At the generic poi
 row must apply, and its result is proved there. That proof holds at every point of the cell where none of
 its divisors vanishes, and a tree sends each other point to a later cell. So, by induction from the last
 cell, exactly one row applies to each value, and its result is true.
+
+The generators of a row can degenerate where its dimension stays the same. A later cell of that row may
+then prove the dimension alone, and the report says where.
 """
 
 from __future__ import annotations
@@ -21,7 +24,7 @@ from diffalg.certificates.checker.expressions import radicals_in
 from diffalg.certificates.checker.linear import check_linear
 from diffalg.certificates.checker.nonlinear import Knowledge, walk
 from diffalg.certificates.checker.problem import Problem, Proved, indented
-from diffalg.certificates.checker.symmetries import check_symmetries
+from diffalg.certificates.checker.symmetries import check_dimension, check_symmetries
 from diffalg.field import Field, Scalar
 from diffalg.jets.polynomials import constant
 from diffalg.notation.printing import text
@@ -64,6 +67,11 @@ class Table:
         require(all(self.nonzero), "an inequation is 0 != 0")
         self.rows = [Row(parameters, row) for row in listed(rows, least=1)]
 
+    def prove(self, row: Row, proof: Any, cell: Cell) -> Proved:
+        if self.check is check_symmetries and is_partial(proof):
+            return check_dimension(self.problem, row.result, proof["dimension"], cell.field())
+        return self.check(self.problem, row.result, proof, cell.field())
+
     def row_of(self, cell: Cell) -> int:
         found = [number for number, row in enumerate(self.rows) if row.verdict(cell)[0]]
         require(len(found) == 1, f"the rows {found} overlap" if found else "no row applies")
@@ -100,6 +108,10 @@ class Table:
         walk(root, tree, arrive)
 
 
+def is_partial(proof: Any) -> bool:
+    return isinstance(proof, dict) and list(proof) == ["dimension"]
+
+
 def is_within(part: Sequence[Scalar], whole: Sequence[Scalar]) -> bool:
     """Whether the equations of one system are among those of another, up to rational factors."""
     return all(any(isinstance(c / other, fmpq) for other in whole if other) for c in part)
@@ -116,14 +128,19 @@ def check_table(problem: Problem, claim: Any, proof: Any, field: Field) -> Prove
     require(not cells[0].equations, "the first cell must hold all values")
     said: dict[int, list[str]] = {}
     restrictions: dict[int, dict[str, None]] = {}
-    for number, (cell, (_, position, derivation, exceptions)) in enumerate(zip(cells, stated)):
+    for number, (cell, (equations, position, derivation, exceptions)) in enumerate(zip(cells, stated)):
         with within(f"cell {number}"):
             needed: list[list[Scalar]] = [[]]  # a cell without a row is wholly divided among later ones
             proved = None
             if position is not None:
                 row = item(table.rows, position)
                 require(table.row_of(cell) == position, f"row {position} does not apply")
-                proved = None if row.result is None else table.check(problem, row.result, derivation, cell.field())
+                if is_partial(derivation):
+                    require(position in said, "the generators of a row must be proved in its first cell")
+                proved = None if row.result is None else table.prove(row, derivation, cell)
+                if is_partial(derivation):
+                    special = ", ".join(f"{written(e, list(parameters.functions))} = 0" for e in equations)
+                    said[position].append(f"Where {special}, only the dimension is proved and NOT these formulas.")
                 said.setdefault(position, ["nothing is claimed."] if proved is None else proved.lines)
                 restrictions.setdefault(position, {}).update(dict.fromkeys(proved.restrictions if proved else []))
                 needed = table.exceptions(cell, proved)

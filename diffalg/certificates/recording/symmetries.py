@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy
 
-from diffalg.certificates.checker.determining import OFF_SHELL, determining_system
+from diffalg.certificates.checker.determining import OFF_SHELL, Determining, determining_system
 from diffalg.certificates.checker.linear import Basis, replay
 from diffalg.certificates.checker.problem import Problem
 from diffalg.certificates.checker.symmetries import Answer
@@ -66,7 +66,8 @@ def search_statement(search: Search, solution: GeneralSolution) -> Statement:
             for part in solution.parts
         ],
     }
-    return Statement("symmetries", search.system, claim, partial(_prove, search, claim))
+    proofs = partial(_prove, search, claim), partial(_prove_dimension, search, claim)
+    return Statement("symmetries", search.system, claim, *proofs)
 
 
 def _completed(search: Search, problem: Problem, make_field: Callable[[], Field]) -> dict[str, Any]:
@@ -106,7 +107,9 @@ def _inverse(answer: Answer) -> list[Any]:
     return [form_data(basis.equation(key), joint) for key in sorted(basis.rules) if joint.index(key) >= answer.first]
 
 
-def _prove(search: Search, claim: dict[str, Any], problem: Problem, make_field: Callable[[], Field]) -> dict[str, Any]:
+def _counted(
+    search: Search, claim: dict[str, Any], problem: Problem, make_field: Callable[[], Field]
+) -> tuple[Determining, dict[str, Any]]:
     completed: dict[str, Any] | None = None
     if search.condition in OFF_SHELL:
         completed = {"sparse": search.is_sparse}
@@ -114,7 +117,16 @@ def _prove(search: Search, claim: dict[str, Any], problem: Problem, make_field: 
         completed = _completed(search, problem, make_field)
     system = determining_system(problem, claim["search"], completed, make_field())
     steps = derivation(system.space.derivatives, system.equations, integrate=True)
-    basis = replay(system.space.derivatives, system.equations, steps, system.pivots)
+    return system, {"system": completed, "determining": steps}
+
+
+def _prove_dimension(search: Search, claim: dict[str, Any], problem: Problem, make_field: Callable[[], Field]) -> Any:
+    return {"dimension": _counted(search, claim, problem, make_field)[1]}
+
+
+def _prove(search: Search, claim: dict[str, Any], problem: Problem, make_field: Callable[[], Field]) -> dict[str, Any]:
+    system, proof = _counted(search, claim, problem, make_field)
+    basis = replay(system.space.derivatives, system.equations, proof["determining"], system.pivots)
     answer = Answer(problem, system, basis, claim["generators"], claim["families"])
     constraints = derivation(answer.derivatives, answer.constraints, integrate=False)
-    return {"system": completed, "determining": steps, "constraints": constraints, "inverse": _inverse(answer)}
+    return {**proof, "constraints": constraints, "inverse": _inverse(answer)}

@@ -8,10 +8,11 @@ from typing import Any
 import sympy
 
 from diffalg.certificates.checker.cells import Cell
-from diffalg.certificates.checker.problem import Problem
+from diffalg.certificates.checker.problem import Problem, Proved
 from diffalg.certificates.checker.tables import Table
 from diffalg.certificates.recording.nonlinear import Node, Splitting, grow, leaf
 from diffalg.certificates.recording.writing import Statement, scalar_tree, tree, trees
+from diffalg.errors import CertificateError
 from diffalg.field import Assumptions, Scalar, numerator, univariate
 from diffalg.jets.polynomials import constant
 from diffalg.limits import checkpoint
@@ -33,6 +34,7 @@ class _Cells:
         self.statements = statements
         self.space = table.parameters.space
         self.pending = {"[]": Cell(table.parameters, [])}
+        self.proved_rows: set[int] = set()
         self.leaves: list[dict[str, Any]] = []
 
     def _written(self, system: Sequence[Scalar]) -> list[Any]:
@@ -64,11 +66,24 @@ class _Cells:
         else:
             position, proved = table.row_of(cell), None
             if (statement := self.statements[position]) is not None:
-                proof = statement.prove(table.problem, cell.field)
-                proved = table.check(table.problem, statement.claim, proof, cell.field())
+                proof, proved = self._prove(statement, position, cell)
             systems = table.exceptions(cell, proved)
         exceptions = [{"equations": self._written(s), "tree": self._tree(cell, s, factors)} for s in systems]
         return {"equations": self._written(cell.equations), "row": position, "proof": proof, "exceptions": exceptions}
+
+    def _prove(self, statement: Statement, position: int, cell: Cell) -> tuple[Any, Proved]:
+        table, row = self.table, self.table.rows[position]
+        try:
+            proof = statement.prove(table.problem, cell.field)
+            proved = table.prove(row, proof, cell)
+        except CertificateError:
+            if statement.prove_dimension is None or position not in self.proved_rows:
+                raise
+            # The formulas degenerate at these special values. The checker's report will say so.
+            proof = statement.prove_dimension(table.problem, cell.field)
+            proved = table.prove(row, proof, cell)
+        self.proved_rows.add(position)
+        return proof, proved
 
     def _factors(self, cell: Cell) -> list[Scalar]:
         """The factors of a relation that splits over the algebraic numbers in the table, such as k^2 + 1."""

@@ -29,6 +29,7 @@ class Statement:
     system: System
     claim: Any
     prove: Callable[[Problem, Callable[[], Field]], Any]
+    prove_dimension: Callable[[Problem, Callable[[], Field]], Any] | None = None  # without the generators
 
 
 def _whole(n: fmpz) -> Tree:

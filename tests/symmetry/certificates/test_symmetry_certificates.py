@@ -9,7 +9,7 @@ import pytest
 import sympy
 
 import symmetry
-from diffalg import check
+from diffalg import CertificateError, check
 from symmetry import classify, lie_symmetries
 from symmetry.cli import main
 from tests.support import corpus, entries, variables
@@ -76,6 +76,20 @@ def test_special_values_that_are_algebraic():
     for c in (2, -1):
         claim, report = checked(classify(f"y'' + k*y*y' + ({c})*y^3 = 0", ["k"]))
         assert {row["result"]["dimension"] for row in claim["rows"]} == {2, 8} and not report.assumptions
+
+
+def test_where_the_generators_of_a_row_degenerate_only_its_dimension_is_proved():
+    """For f = k^2*y the generators hold exp(k*x) and exp(-k*x). The dimension is 8 at k = 0 too."""
+    certificate = classify("y'' = f(y)", "f").case_for({"f": "y"}).certificate()
+    assert "Where f_y = 0, only the dimension is proved" in check(certificate).statement
+    first, *others = (cell for cell in certificate["proof"] if cell["row"] == 0)
+    partial = next(cell for cell in others if "dimension" in cell["proof"])
+    partial["proof"]["dimension"]["determining"]["basis"].pop()
+    with pytest.raises(CertificateError):
+        check(certificate)
+    first["proof"] = {"dimension": {key: first["proof"][key] for key in ("system", "determining")}}
+    with pytest.raises(CertificateError, match="must be proved in its first cell"):
+        check(certificate)
 
 
 def test_a_value_without_a_result_claims_nothing():
