@@ -145,15 +145,27 @@ def space_of(fields: Any, dependent: Any, independent: Any) -> tuple[System, lis
     return System._of([], [sympy.Function(u)(*arguments) for u in unknowns], arguments), given
 
 
-def _orders(order: Any, system: System) -> list[int]:
-    names = [u.name for u in system.dependent]
+def _bounds(order: Any, system: System) -> tuple[int, list[int]]:
+    """The highest total order of one unknown's derivatives, and the highest in each variable."""
     if not isinstance(order, Mapping):
-        if whole_number(order, "the order") and not names:
-            raise InputError("say which coordinates are dependent, as in dependent=['u'], independent=['t', 'x']")
-        return [order] * len(names)
-    if sorted(keys := declared_names(list(order))) != sorted(names):
+        return whole_number(order, "the order"), [order] * len(system.independent)
+    each = [whole_number(k, "the order") for k in _by_name(order, [x.name for x in system.independent])]
+    return sum(each), each
+
+
+def _by_name(orders: Mapping[Any, Any], names: list[str]) -> list[Any]:
+    if sorted(keys := declared_names(list(orders))) != sorted(names):
         raise InputError(f"a dict of orders has one entry for each of {', '.join(names)}")
-    return [whole_number(dict(zip(keys, order.values()))[name], "the order") for name in names]
+    return [dict(zip(keys, orders.values()))[name] for name in names]
+
+
+def _orders(order: Any, system: System) -> list[tuple[int, list[int]]]:
+    names = [u.name for u in system.dependent]
+    if isinstance(order, Mapping):
+        return [_bounds(own, system) for own in _by_name(order, names)]
+    if whole_number(order, "the order") and not names:
+        raise InputError("say which coordinates are dependent, as in dependent=['u'], independent=['t', 'x']")
+    return [_bounds(order, system)] * len(names)
 
 
 def _for_all(field: Field, vector: Derivation, names: Sequence[str]) -> Iterator[Derivation]:
@@ -190,8 +202,9 @@ def differential_invariants(
 ) -> Invariants:
     """The invariants of point fields up to an order, lowest first, in plain symbols such as u_xx.
 
-    The fields need not close. `order` may be a dict by dependent variable. `arbitrary` names functions in
-    the fields that range over all functions, so that the fields span an algebra of infinite dimension.
+    The fields need not close. `order` may be a dict by dependent variable, and each of its entries a dict
+    by independent variable. `arbitrary` names functions in the fields that range over all functions, so
+    that the fields span an algebra of infinite dimension.
 
     >>> list(differential_invariants(["D[x]", "D[u]", "x*D[u] - u*D[x]"], dependent="u", independent="x", order=2))
     [u_xx**2/(u_x**2 + 1)**3]
@@ -199,7 +212,7 @@ def differential_invariants(
     with Budget(timeout, progress).running():
         system, given = space_of(fields, dependent, independent)
         orders, space = _orders(order, system), jet_space(system)
-        field, top = space.field, max(orders, default=0)
+        field, top = space.field, max((highest for highest, _ in orders), default=0)
         keys = Staircase(space.derivatives, []).parametric_up_to(top)
         keys.sort(key=lambda key: (Derivatives.order(key), Derivatives.index(key), -key))
         field.reserve(len(keys))
@@ -208,7 +221,10 @@ def differential_invariants(
             vectors = [prolonged(space, system, X, top) for X in given]
         if names := declared_names(arbitrary):
             vectors = [part for vector in vectors for part in _for_all(field, vector, names)]
-        vectors += [{space.index(k): ONE} for k in keys if Derivatives.order(k) > orders[Derivatives.index(k)]]
+        for key in keys:
+            highest, each = orders[Derivatives.index(key)]
+            if Derivatives.order(key) > highest or any(k > each[v] for v, k in space.derivatives.orders(key)):
+                vectors.append({space.index(key): ONE})
         known: list[Scalar] = []
         for k in range(top + 1):
             with stage(f"finding the invariants of order {k}"):

@@ -186,3 +186,13 @@ def test_a_result_pickles_and_states_its_assumptions():
     assert found.assumptions == [sympy.Symbol("a")]
     assert found.to_json()["is_complete"]
     assert "Assuming" in found.latex()
+
+
+def test_an_order_for_each_variable():
+    """Of u, u_x, u_xx and u_t, u_tx, u_txx, a scaling leaves five ratios. A rotation mixes in what is left out."""
+    options = {"dependent": "u", "independent": "t, x"}
+    scaled = differential_invariants(["D[t]", "D[x]", "u*D[u]"], order={"u": {"t": 1, "x": 2}}, **options)
+    assert (scaled.dimension, scaled.is_complete) == (5, True)
+    assert {s.name for c in scaled for s in c.free_symbols} == {"u", "u_x", "u_xx", "u_t", "u_tx", "u_txx"}
+    rotated = differential_invariants(["D[t]", "D[x]", "t*D[x] - x*D[t]"], order={"u": {"t": 0, "x": 2}}, **options)
+    assert list(map(str, rotated)) == ["u"]

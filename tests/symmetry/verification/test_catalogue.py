@@ -140,8 +140,9 @@ def test_a_local_dask_cluster(file):
 def test_the_text_of_users_stays_text(file):
     name = r"'\input{secret} $ <b> 50% _'"
     report = verify(file(WRONG.replace('"wrong"', name), RIGHT.replace("right", r"a\u001b[2J")), executor=Immediate())
+    assert r"\textbackslash{}input\{secret\} \$ \textless{}b\textgreater{} 50\% \_" in report.latex()
+    assert r"\(\backslash\)input\{secret\} \$ \(\lt\)b\(\gt\) 50\% \_" in report._repr_latex_()
     for latex in (report.latex(), report._repr_latex_()):
-        assert r"\textbackslash{}input\{secret\} \$ \textless{}b\textgreater{} 50\% \_" in latex
         assert r"\input" not in latex
     assert "\x1b" not in str(report)
     assert json.loads(json.dumps(report.to_json()))["problems"][0]["name"] == name[1:-1]
