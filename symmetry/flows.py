@@ -94,7 +94,13 @@ class Flow(Printable, NameMap):
         back = {field.symbol(x): converter(c.xreplace(stand_ins)) for x, c in inverse.items()}
         start = {field.symbol(s): converter(f.subs(self.parameter, 0)) for f, s in stand_ins.items()}
         start[field.symbol(self.parameter)] = ZERO
-        graph = [field.element(u) - converter(c) for u, c in zip(unknowns, given.values.values())]
+        # So does sin(x - t), if its image is free of the unknowns.
+        mixed = {x for x, c in inverse.items() if any(s.name in given.values for s in c.free_symbols)}
+        inner = {f for c in given.values.values() for f in c.atoms(*_WAVES) if not f.free_symbols & mixed}
+        if any(c.has(sympy.Integral, sympy.Derivative) for c in given.values.values()):
+            inner = set()
+        carried = {f: sympy.Symbol(f"#v{k}") for k, f in enumerate(sorted(inner, key=str))}
+        graph = [field.element(u) - converter(c.xreplace(carried)) for u, c in zip(unknowns, given.values.values())]
         values, relations = _solved(field, [substitute(field, c, back) for c in graph], unknowns, start, graph)
         names = iter(fresh_names("F", len(relations), {*system.roles.names(), *(f.name for f in given.functions)}))
         free = {
@@ -103,10 +109,11 @@ class Flow(Printable, NameMap):
             if u not in values
         }
         named = {**free, **{s: f for f, s in stand_ins.items()}}
+        named |= {s: replace_symbols(f, inverse) for f, s in carried.items()}
         images = [values.get(u, field.element(u)) for u in unknowns]
         return Solution(
             system,
-            {u: replace_symbols(express(c), named) for u, c in zip(given.values, images)},
+            {u: _with_pythagoras(replace_symbols(express(c), named), waves) for u, c in zip(given.values, images)},
             [*given.constants, self.parameter],
             [*given.functions, *free.values()],
             [*given.constraints, *(sympy.Eq(replace_symbols(express(c), named), 0) for c in relations)],
@@ -142,7 +149,7 @@ class Flow(Printable, NameMap):
         return draw_flow(self, given, over, at, amounts, ax)
 
     def _read(self, solution: Any, independent: Any) -> Solution:
-        pairs = list(solution.items()) if isinstance(solution, Mapping) else list(map(_sides, flattened(solution)))
+        pairs = list(solution.items()) if isinstance(solution, Mapping) else list(map(_sides, _equations(solution)))
         heads = [key.partition("(") if isinstance(key, str) else (name_of(key), "", "") for key, _ in pairs]
         unknowns = declared_names([head[0] for head in heads])
         named = [*declared_names(independent), *(x for head in heads for x in declared_names(head[2].rstrip(") ")))]
@@ -164,6 +171,22 @@ class Flow(Printable, NameMap):
 
     def to_json(self) -> dict[str, Any]:
         return {"parameter": self.parameter.name, "values": {x.name: text(c) for x, c in self.items()}}
+
+
+def _with_pythagoras(expr: sympy.Expr, waves: Iterable[sympy.Expr]) -> sympy.Expr:
+    for a in sorted({f.args[0] for f in waves}, key=str):
+        expr = expr.xreplace({sympy.sin(a) ** 2 + sympy.cos(a) ** 2: sympy.S.One})
+        boost = sympy.cosh(a) ** 2 - sympy.sinh(a) ** 2
+        expr = expr.xreplace({boost: sympy.S.One, -boost: sympy.S.NegativeOne})
+    return expr
+
+
+def _equations(solution: Any) -> list[Any]:
+    """One text may hold several, as in "u = x, v(t, x) = t"."""
+    start = r"[,;\n]\s*(?=\w+(?:\([\w, ]*\))?\s*=)"
+    return [
+        part for item in flattened(solution) for part in (re.split(start, item) if isinstance(item, str) else [item])
+    ]
 
 
 def _sides(equation: Any) -> tuple[Any, Any]:

@@ -20,11 +20,24 @@ from symmetry.algebra.structure import Structure
 _FORM = "a bracket is written as in '[e1, e2] = e3', or {('e1', 'e2'): 'e3'}"
 
 
+def _with_plain_names(written: str) -> str:
+    """J_+, J_- and L_{-1} are called Jp, Jm and Lm1."""
+    taken = set(re.findall(r"\w+", written))
+
+    def renamed(match: re.Match[str]) -> str:
+        sign, digits = match[2] or match[4], match[3] or ""
+        if (name := f"{match[1]}{'p' if sign == '+' else 'm'}{digits}") in taken:
+            raise InputError(f"{match[0]} is read as {name}, which the table uses too: rename one of them")
+        return name
+
+    return re.sub(r"([A-Za-z]+)_(?:\{([+-])(\d*)\}|([+-]))", renamed, written)
+
+
 def _entries(brackets: Any) -> Iterator[tuple[Any, Any]]:
     if isinstance(brackets, Mapping):
         yield from brackets.items()
     elif isinstance(brackets, str):
-        for statement in statements(brackets):
+        for statement in statements(re.sub(r"\band\b", ",", _with_plain_names(brackets))):
             *keys, value = statement.split("=")
             if not keys:
                 raise InputError(f"{_FORM}, not {statement!r}")

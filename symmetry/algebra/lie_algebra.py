@@ -201,6 +201,8 @@ class LieAlgebra(Printable):
 
     def _vector(self, element: Any) -> Vector:
         """The coordinates of an expression in the symbols."""
+        if isinstance(element, VectorField) or (isinstance(element, str) and "D[" in element):
+            raise InputError(f"{element} is a vector field, and this algebra is abstract: use its `symbols`")
         parameters = frozenset(p.name for p in self._parameters)
         expr = read_expression(element, Roles(independent=[s.name for s in self._symbols], parameters=parameters))
         return linear_in(self._structure.field, self._symbols, expr)

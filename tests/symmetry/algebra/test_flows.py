@@ -47,6 +47,20 @@ def test_a_constant_becomes_the_heat_kernel():
     assert is_numerically_zero(image - sympy.exp(-s * x**2 / (1 + 4 * s * t)) / sympy.sqrt(1 + 4 * s * t))
 
 
+def test_images_stay_readable():
+    assert VectorField("D[x]").flow("s")("u(x, t) = sin(x - t)").values["u"] == sympy.sin(x - s - t)
+    turned = VectorField("u*D[v] - v*D[u]").flow("s")("u = sin(x), v = 0").values
+    assert (turned["u"], turned["v"]) == (sympy.sin(x) * sympy.cos(s), sympy.sin(x) * sympy.sin(s))
+    boosted = VectorField("u*D[v] + v*D[u]").flow("s")("u = x; v = 0").values
+    assert (boosted["u"], boosted["v"]) == (x * sympy.cosh(s), x * sympy.sinh(s))
+
+
+def test_a_wave_beneath_a_function_moves_with_it():
+    u = VectorField("x*D[x]").flow("s")("u = f'(sin(x))").values["u"]
+    f = sympy.Function("f")
+    assert sympy.simplify(u.replace(f, sympy.exp).doit() - sympy.exp(sympy.sin(x * sympy.exp(-s)))) == 0
+
+
 def test_an_image_that_is_no_graph_stays_implicit():
     image = VectorField("x*D[u] - u*D[x]").flow("s").map_solution("u = sin(x)")
     (relation,), (F,) = image.constraints, image.functions

@@ -100,6 +100,18 @@ def test_fields_may_come_with_their_names(fields):
     assert g.bracket("P", "K") == g.bracket("D[x]", "x*D[x] + D[x]") == sympy.Symbol("P")
 
 
+@pytest.mark.parametrize(
+    ("brackets", "names"),
+    [
+        ("[J_0, J_+] = J_+, [J_0, J_-] = -J_- and [J_+, J_-] = 2J_0", {"J_0", "Jp", "Jm"}),
+        ("[L_{-1}, L_0] = -L_{-1}; [L_0, L_1] = -L_1; [L_{-1}, L_1] = -2 L_0", {"Lm1", "L_0", "L_1"}),
+    ],
+)
+def test_names_with_signs(brackets, names):
+    g = LieAlgebra.from_brackets(brackets)
+    assert ({e.name for e in g.symbols}, g.is_semisimple) == (names, True)
+
+
 def test_an_algebra_from_a_result_or_from_its_own_output():
     g = LieAlgebra(lie_symmetries("u_t + u*u_x = u_xx"))
     data = g.to_json()
@@ -148,6 +160,8 @@ def test_coefficients_print_before_elements():
         (LieAlgebra.from_brackets, "[a, b] = c, [a, c] = a", InputError, "Jacobi identity fails for a, b, c"),
         (LieAlgebra.from_brackets, "[a, b] = a, [b, a] = a", InputError, "antisymmetry"),
         (LieAlgebra.from_brackets, "[a, b] = a*b", InputError, "not a linear combination"),
+        (LieAlgebra.from_brackets, "[J_+, Jp] = z", InputError, "rename one"),
+        (LieAlgebra.from_brackets("[p, q] = z").__contains__, "D[x]", InputError, "abstract"),
         (LieAlgebra.from_brackets, "[p, q] = 1", InputError, "give a central element a name"),
         (LieAlgebra.from_brackets, [[[0, 0], [1, 0]], [[1, 0], [0, 0]]], InputError, "antisymmetry"),
         (LieAlgebra.from_brackets, [[[0, 0], [1, 0]]], InputError, "cubic array"),
