@@ -2,28 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+
+from flint import fmpq
 
 from diffalg.errors import InconsistentError
-from diffalg.field import Assumptions, elementary, size, support_of
+from diffalg.field import Assumptions, Scalar, bits, denominator, elementary, size, support_of
 from diffalg.field.matrices import Echelon
 from diffalg.integration.state import State, Substitution, linked
 from diffalg.involution import Staircase, image_conditions
 from diffalg.jets import CONSTANT, Form
+from diffalg.limits import checkpoint
 
 
-def solution_rank(state: State, forms: Sequence[Form], at_most: int, assumptions: Assumptions) -> int:
-    """The dimension of the space of functions that the forms give: the rank of all their derivatives."""
-    echelon, derivatives = Echelon(), state.derivatives
+def _spanned(state: State, forms: Sequence[Form], at_most: int, point: Mapping[int, Scalar]) -> Echelon:
+    """The span of the forms and their derivatives, with these values for the variables."""
+    echelon, derivatives, replace = Echelon(), state.derivatives, state.field.replace
     layer = list(forms)
     while layer and len(echelon) < at_most:
         kept = []
         for form in sorted(layer, key=lambda form: sum(map(size, form.values()))):
-            if len(echelon) < at_most and echelon.add({key: c for key, c in form.items() if key != CONSTANT}) is None:
-                kept.append(form)
+            checkpoint()
+            if len(echelon) < at_most:
+                values = ((key, replace(c, point)) for key, c in form.items() if key != CONSTANT)
+                if echelon.add({key: c for key, c in values if c}) is None:
+                    kept.append(form)
         if len(echelon) < at_most:
             moved = (derivatives.diff(form, v) for form in kept for v in range(len(derivatives.variables)))
             layer = [state.basis.reduce(form) for form in moved if form]
+    return echelon
+
+
+def solution_rank(state: State, forms: Sequence[Form], at_most: int, assumptions: Assumptions) -> int:
+    """The dimension of the space of functions that the forms give: the rank of all their derivatives."""
+    variables = state.derivatives.all_symbols
+    # The rank at a point is a lower bound, and for polynomials it is a matter of numbers.
+    if not any(state.arguments(key) for key in state.unknowns_in(forms)) and all(
+        not support_of(c) & ~variables and not support_of(denominator(c)) for form in forms for c in form.values()
+    ):
+        point = {x: fmpq(k * k + 2) for k, x in enumerate(bits(variables))}
+        if len(_spanned(state, forms, at_most, point)) == at_most:
+            return at_most
+    echelon = _spanned(state, forms, at_most, {})
     assumptions.nonzero(elementary.product([c for c in echelon.pivots if support_of(c) & state.field.given]))
     return len(echelon)
 

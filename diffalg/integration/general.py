@@ -52,7 +52,7 @@ def _integrate(state: State) -> tuple[State, bool]:
     redundant = False
     for _ in range(_MAX_STEPS):
         checkpoint(f"{len(state.equations)} equations left")
-        for step in order if state.equations else []:
+        for step in [*[steps.merge] * redundant, *order] if state.equations else []:
             if (following := step(state)) is not None:
                 state, redundant = following, redundant or step in (steps.separate, steps.absorb)
                 break

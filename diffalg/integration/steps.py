@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import product
+from itertools import permutations, product
 
 from diffalg.field import ONE, Element, Scalar, bits, size, support_of
 from diffalg.field.functions import Applied
@@ -53,6 +53,22 @@ def separate(state: State) -> State | None:
                         state.arguments(unknown) & ~(1 << v), state.field.element(derivatives.variables[v]) ** j
                     )
             return state.after({unknown: value})
+    return None
+
+
+def merge(state: State) -> State | None:
+    """f(x, y) + g(x) is f(x, y), if the sum obeys the equations that f does without g."""
+    derivatives = state.derivatives
+    for value in state.values.values():
+        functions = [key for key in value if key != CONSTANT and not Derivatives.order(key) and state.arguments(key)]
+        for g, f in permutations(functions, 2):
+            shifted = {f: ONE, g: value[g] / value[f]}
+            if not state.variables_of(shifted) & ~state.arguments(f):
+                move = Substitution(derivatives, {f: shifted, g: {}})
+                if all(state.basis.reduce(move(form)) == form for form in state.values.values()) and not any(
+                    state.basis.reduce(move(form)) for form in state.equations
+                ):
+                    return state.after({g: {}})
     return None
 
 
