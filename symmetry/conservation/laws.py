@@ -12,6 +12,7 @@ import sympy
 
 from diffalg.errors import InputError
 from diffalg.field import Assumptions, express
+from diffalg.integration import Part
 from diffalg.involution import whole_number
 from diffalg.jets import Derivatives, Ranking
 from diffalg.limits import Budget, Progress
@@ -24,6 +25,7 @@ from diffalg.notation import (
     read_expressions,
     text,
 )
+from diffalg.notation.assignments import with_values
 from diffalg.notation.integrals import as_functions, without_limits
 from diffalg.notation.reader import flattened
 from diffalg.splitting import MakeField, generic_or_cases
@@ -127,11 +129,24 @@ class ConservationLaws(Determined):
             vectors = self._determining.solution.vectors
             return tuple(self._multiplier({i: express(c) for i, c in vector.items()}) for vector in vectors)
 
+    def _values(self, part: Part) -> Mapping[int, sympy.Expr]:
+        """With F' for a free function F of one combination of jets, whose integral the current could not show."""
+        f = part.functions[0]
+        if (
+            part.constraints
+            or len(f.args) != 1
+            or f.args[0].is_Atom
+            or f.free_symbols <= {*self.system.independent, *self.system.parameters}
+        ):
+            return part.values
+        s = sympy.Symbol("#s")
+        return {i: with_values(c, {f.name: ((s,), f.func(s).diff(s))}) for i, c in part.values.items()}
+
     @cached_property
     def _members(self) -> tuple[tuple[Multiplier, Sequence[sympy.Expr], Sequence[sympy.Eq]], ...]:
         with self._budget.running():
             parts = self._determining.solution.parts
-            families = ((self._multiplier(part.values), part.functions, part.constraints) for part in parts)
+            families = ((self._multiplier(self._values(part)), part.functions, part.constraints) for part in parts)
             return (*((multiplier, (), ()) for multiplier in self._basis), *families)
 
     @property

@@ -221,3 +221,13 @@ def test_what_cannot_vanish_is_not_assumed():
 def test_published_counts(equation, order, dimension, multiplier):
     laws = conservation_laws(equation, order=order)
     assert (laws.dimension, laws.is_complete, multiplier in laws) == (dimension, True, True)
+
+
+def test_the_casimirs_of_potential_vorticity():
+    laws = conservation_laws("(u_xx + u_yy)_t + u_x*(u_xx + u_yy)_y - u_y*(u_xx + u_yy)_x + u_x = 0", order=2)
+    family = laws.families[-1]
+    (function,) = family.functions
+    assert not family.constraints
+    assert function.args == (sum(sympy.symbols("y u_xx u_yy")),)
+    assert laws.system.with_symbols(family.current["t"]) == function
+    assert laws.is_complete

@@ -187,3 +187,26 @@ def test_command(capsys):
     assert json.loads(capsys.readouterr().out)["dimension"] == 5
     assert main(["generalized", KDV, "--depends-on", "u_x", "--determining"]) == 0
     assert "Q(t, x, u, u_x)" in capsys.readouterr().out
+
+
+@pytest.mark.slow
+def test_second_order_symmetries_of_the_wave_equation():
+    # The identity, the conformal algebra, and its 84 Killing tensors.
+    s = generalized_symmetries("u_tt = u_xx + u_yy + u_zz", order=2)
+    assert (len(s.generators), len(s.families), s.is_complete) == (1 + 15 + 84, 1, True)
+
+
+@pytest.mark.parametrize(
+    ("equation", "order", "characteristic"),
+    [
+        ("u_t = u^3*u_xxx", 5, "u^3*(u^2*u_xxxxx + 5*u*u_x*u_xxxx + 5*u*u_xx*u_xxx + 5*u_x^2*u_xxx/2)"),
+        ("u_xt = exp(u) + exp(-2*u)", 5, "u_xxxxx + 5*u_xx*u_xxx - 5*u_x^2*u_xxx - 5*u_x*u_xx^2 + u_x^5"),
+        ("u_xt = exp(u)", 3, "u_xxx - u_x^3/2"),
+    ],
+    ids=["Harry Dym", "Tzitzeica", "Liouville"],
+)
+def test_published_higher_flows(equation, order, characteristic):
+    s = generalized_symmetries(equation, order=order)
+    assert s.is_complete
+    assert characteristic in s
+    assert characteristic not in generalized_symmetries(equation, order=order - 1)
