@@ -153,7 +153,8 @@ class Reader:
             return reduce(multiply, map(self.polynomial, operands), constant(ONE))
         if head == "/":
             top, bottom = listed(operands, 2)
-            self.pivots.nonzero(divisor := self.scalar(bottom))
+            require(divisor := self.scalar(bottom), "a denominator is zero")
+            self.pivots.nonzero(divisor)
             return multiply(self.polynomial(top), {(): 1 / divisor})
         if head == "^":
             base, exponent = listed(operands, 2)

@@ -12,7 +12,7 @@ from diffalg.certificates.checker.problem import Problem, Proved
 from diffalg.certificates.checker.tables import Table
 from diffalg.certificates.recording.nonlinear import Node, Splitting, grow, leaf
 from diffalg.certificates.recording.writing import Statement, scalar_tree, tree, trees
-from diffalg.errors import CertificateError
+from diffalg.errors import CertificateError, InputError
 from diffalg.field import Assumptions, Scalar, numerator, univariate
 from diffalg.jets.polynomials import constant
 from diffalg.limits import checkpoint
@@ -76,7 +76,7 @@ class _Cells:
         try:
             proof = statement.prove(table.problem, cell.field)
             proved = table.prove(row, proof, cell)
-        except CertificateError:
+        except (CertificateError, InputError):  # the latter for a kernel that is undefined, such as log(0)
             if statement.prove_dimension is None or position not in self.proved_rows:
                 raise
             # The formulas degenerate at these special values. The checker's report will say so.

@@ -92,6 +92,12 @@ def test_where_the_generators_of_a_row_degenerate_only_its_dimension_is_proved()
         check(certificate)
 
 
+def test_a_row_whose_generators_divide_by_zero_at_special_values():
+    """The third generator for f = u^n has no limit as f turns into log(u), where the dimension is still 3."""
+    certificate = classify("u_t + f(u)*u_x + u_xxx = 0", "f").case_for({"f": "log(u)"}).certificate()
+    assert certificate["claim"]["rows"][0]["result"]["dimension"] == 3
+
+
 def test_a_value_without_a_result_claims_nothing():
     assert "n = 0\n    nothing is claimed." in checked(classify("u_t = u_xx/n + u^2", ["n"]))[1].statement
 
