@@ -1,0 +1,45 @@
+"""`symmetry solve-ode`, `symmetry reduce-order` and `symmetry reduce-ode-system`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from diffalg.notation import System
+from symmetry.cli.command import DONE, UNDECIDED, Listing, Output, system_command
+from symmetry.problems import Problem
+from symmetry.reduction import reduce_ode_system, reduce_order, solve_ode
+
+
+def _solve_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--field", action="append", metavar="X", help="a symmetry to use; they are found otherwise")
+    parser.add_argument("--transformation", action="store_true", help="print the reductions, and integrate nothing")
+
+
+def _solve(system: System, problem: Problem, args: Namespace) -> Any:
+    found = solve_ode(system, args.field, transformation=args.transformation)
+    if args.transformation:
+        return found
+    left = sum(not solution.is_solved for solution in found)
+    heading = f"Families of solutions: {len(found)}" + f", of which {left} with an equation left unsolved" * bool(left)
+    return Output(Listing(system, heading, "solutions", found), UNDECIDED if left else DONE)
+
+
+def _reduce_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--field", action="append", required=True, metavar="X", help="a symmetry to reduce by")
+    parser.add_argument("--names", metavar="NAMES", help="the new independent variable and unknowns, as in r,v")
+
+
+def _reduce_order(system: System, problem: Problem, args: Namespace) -> Any:
+    return reduce_order(system, args.field, names=args.names)
+
+
+def _reduce_system(system: System, problem: Problem, args: Namespace) -> Any:
+    return reduce_ode_system(system, args.field, names=args.names)
+
+
+COMMANDS = [
+    system_command("solve-ode", "the solutions of ODEs, by their symmetries", _solve, _solve_arguments),
+    system_command("reduce-order", "lower the order of an ODE with symmetries", _reduce_order, _reduce_arguments),
+    system_command("reduce-ode-system", "take an unknown out of a system of ODEs", _reduce_system, _reduce_arguments),
+]
