@@ -100,7 +100,9 @@ class Point:
             return self.root(at(at(relation, x, expr.args[0]), SLOT, expr), expr)
         is_free = isinstance(expr, sympy.Function) and not str(expr.func.__module__).startswith("sympy.fun")
         if is_free or isinstance(expr, sympy.Symbol | AppliedUndef | sympy.Derivative | sympy.Subs):
-            return self.number()
+            for argument in expr.args if is_free else ():
+                self(argument)  # a relation for it may fix this value
+            return self.known.get(expr) or self.number()
         if expr.is_Add or expr.is_Mul:
             return (mpmath.fsum if expr.is_Add else mpmath.fprod)(map(self, expr.args))
         numbers = (a if a.is_Rational else sympy.sympify(self(a)) for a in expr.args if isinstance(a, sympy.Expr))
@@ -108,8 +110,9 @@ class Point:
         return mpmath.mpmathify(value.evalf(DIGITS)._to_mpmath(mpmath.mp.prec))
 
     def root(self, relation, unknown):
-        """If a quadrature has the unknown as its limit, then the value of that quadrature is what we solve for."""
+        """If the unknown is inside a quadrature or an arbitrary function, we solve for the value of that."""
         calls = [e for e in relation.atoms(sympy.Function) if e.func.__name__.startswith("quadrature")]
+        calls += relation.atoms(AppliedUndef)
         sought = min((e for e in calls if e.has(unknown)), key=sympy.default_sort_key, default=unknown)
         self.known[unknown] = self.number()
 
@@ -117,7 +120,7 @@ class Point:
             self.known = {e: value for e, value in self.known.items() if not e.has(sought)} | {sought: z}
             return self(relation)
 
-        side(mpmath.findroot(side, self.number(), maxsteps=60))
+        side(mpmath.findroot(side, self.number() + (len(self.signs) - 1) * 1j, maxsteps=60))
         return self.known[unknown]
 
 

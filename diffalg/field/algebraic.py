@@ -88,6 +88,8 @@ def _square_root(field: Field, c: Scalar, tower: int) -> Scalar | None:
     checkpoint()
     if not c:
         return c
+    if field.root_budget is not None and 4 * size(c) > field.root_budget:
+        raise LimitError("an expression is too large for its square root to be sought")
     if not tower:
         square = numerator(c) * denominator(c)
         pieces = field.poly(square).factor_squarefree()[1] if support_of(square) else []

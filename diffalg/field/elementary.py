@@ -17,7 +17,7 @@ from flint import fmpq
 from diffalg.errors import InputError, LimitError, UnsupportedError
 from diffalg.field import algebraic, univariate
 from diffalg.field.constants import imaginary_index, imaginary_unit, pi
-from diffalg.field.element import Element, Scalar, denominator, numerator, support_of, total
+from diffalg.field.element import Element, Scalar, denominator, numerator, size, support_of, total
 from diffalg.field.express import express, express_exponential
 from diffalg.field.field import Field
 from diffalg.field.generators import Arctangent, Exponential, Generator, Logarithm, Radical, approximation
@@ -27,6 +27,7 @@ from diffalg.field.polynomials import ONE, ZERO, bits, factors, mask_of, support
 from diffalg.limits import MAX_EXPONENT, MAX_ROOT_INDEX
 
 HALF = fmpq(1, 2)
+_MAX_NESTED = 16  # terms, in a field that has a budget for roots
 
 
 def product(scalars: list[Scalar]) -> Scalar:
@@ -289,6 +290,12 @@ def _general_root(field: Field, base: Scalar, q: int) -> Scalar:
             return value ** (index // q)
     if q > 64:
         raise LimitError(f"a root of index {q} of {express(base)} is past the limit of 64 for such a base")
+    if (
+        field.root_budget is not None
+        and support_of(base) & field.algebraic & ~field.numbers
+        and size(base) > _MAX_NESTED
+    ):
+        raise LimitError("a nested radical is too large")
     point = sample(field)
     target = point.mp.root(point.mp.chop(point.value(base)), q)
     nearest = _factor_vanishing_at(field, _binomial(base, q), point, target)

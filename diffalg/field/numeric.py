@@ -10,6 +10,7 @@ import mpmath
 
 from diffalg.field.element import Element, Scalar
 from diffalg.field.polynomials import Poly, terms
+from diffalg.limits import checkpoint
 
 if TYPE_CHECKING:
     from diffalg.field.field import Field
@@ -59,6 +60,7 @@ def sample(field: Field) -> Point:
     """A point at which as many as possible of the field's bases have the sign chosen for them."""
     best, fewest = Point(field), len(field.positive) + 1
     for attempt in range(64):
+        checkpoint()
         point = Point(field, attempt)
         wrong = sum(point.mp.re(point.value(base)) <= 0 for base in field.positive)
         if wrong < fewest:

@@ -11,6 +11,7 @@ from diffalg.errors import InconsistentError, UnsupportedError
 from diffalg.field import Assumptions, express
 from diffalg.integration.general import GeneralSolution
 from diffalg.integration.nonlinear import nonlinear_solutions
+from diffalg.integration.nonlinear.lowering import lowered
 from diffalg.integration.solution import Solution
 from diffalg.integration.transport import along_characteristics
 from diffalg.involution import LinearSystem, Region, as_condition
@@ -87,5 +88,7 @@ def solve(
             completed = linear_system(system)
         except InconsistentError:
             return []
-        found = nonlinear_solutions(system) if completed is None else [linear_solution(system, completed)]
+        found = (
+            lowered(system, nonlinear_solutions(system)) if completed is None else [linear_solution(system, completed)]
+        )
         return [new for solution in found for new in along_characteristics(solution)]

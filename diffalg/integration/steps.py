@@ -11,8 +11,9 @@ from functools import partial
 from itertools import permutations, product
 
 from diffalg.field import ONE, Element, Scalar, bits, size, support_of
+from diffalg.field.elementary import conjugate
 from diffalg.field.functions import Applied
-from diffalg.field.matrices import Echelon, accumulate, add_multiple, cleared, scaled
+from diffalg.field.matrices import Echelon, accumulate, add_multiple, cleared, common_denominator, scaled
 from diffalg.integration.ansatz import candidates, combine
 from diffalg.integration.odes import fundamental_system, particular_solution
 from diffalg.integration.quadrature import antiderivative, exp_of_integral, is_closed_form
@@ -257,7 +258,9 @@ def _by_parts(state: State, form: Form, v: int) -> tuple[Form, Form]:
 def _multiples(state: State, form: Form, v: int) -> Iterator[Form]:
     """The equation with each integrating factor that we can see."""
     yield form
-    if any(isinstance(c, Element) for c in form.values()):
+    # The denominator of a sine is exp(i*x), which would make a real equation complex.
+    below = common_denominator(form.values())
+    if any(isinstance(c, Element) for c in form.values()) and conjugate(state.field, below) == below:
         yield cleared(form)
     derivatives, x = state.derivatives, state.derivatives.variables[v]
     for f in state.unknowns_in([form]):

@@ -53,4 +53,13 @@ def solvable_chains(
 
     extend([])
     longest = max(map(len, found))
-    return sorted((chain for chain in found if len(chain) == longest), key=lambda c: sum(map(cost, c)))[:count]
+    chains = sorted((chain for chain in found if len(chain) == longest), key=lambda c: sum(map(cost, c)))
+    # An abelian ideal that is long enough makes the equation linear, and its quadratures need no radical.
+    abelian = sorted(next(filter(None, ideals), []), key=cost)
+    if (
+        len(abelian) == length > 2
+        and not any(structure.bracket(a, b) for a in abelian for b in abelian)
+        and accepts(abelian)
+    ):
+        chains.insert(0, abelian)
+    return chains[:count]

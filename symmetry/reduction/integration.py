@@ -36,7 +36,6 @@ from symmetry.reduction.steps import projected, successive
 _SECONDS = 4  # of CPU time, for one attempt
 _MAX_CHAINS = 4
 _SHORT = 240  # the weight of an explicit solution that no other method is asked to improve on
-_MAX_ATTEMPTS = 2  # that succeed, in search of a better form
 
 
 @dataclass(frozen=True)
@@ -97,13 +96,20 @@ class Integration:
                     yield checked
 
     def _best(self, methods: Iterable[Method], seconds: float = _SECONDS) -> Attempt | None:
-        found = []
-        for attempt in islice(self._successes(methods, seconds), _MAX_ATTEMPTS):
-            found.append(attempt)
-            *faults, length = self.score(attempt)
-            if attempt.is_definitive or (not any(faults) and length < _SHORT):
-                break
-        return min(found, key=self.score, default=None)
+        successes = self._successes(methods, seconds)
+        if (first := next(successes, None)) is None:
+            return None
+        *faults, length = self.score(first)
+        if first.is_definitive or (not any(faults) and length < _SHORT):
+            return first
+        # Only a quick improvement of the form is worth the wait.
+        second = attempted(partial(next, successes, None), seconds / 3)
+        return first if second is None else min(first, second, key=self.score)
+
+    @cached_property
+    def _branch_count(self) -> int:
+        branches = attempted(partial(branches_of, self.system), _SECONDS)
+        return len(branches or ())
 
     def _branch(self, index: int, fields: Sequence[VectorField] = ()) -> Directions:
         branches = branches_of(self.system, fields)
@@ -208,17 +214,18 @@ class Integration:
             yield partial(self._by_superposition, index)
         # The search for symmetries has an allowance of its own, so it runs here and not within an attempt.
         for number, (_, elements) in enumerate(self.chains()):
-            yield from (
-                partial(self._along, index, number, way) for way in (True, False) if len(elements) == self.order
-            )
+            is_full = len(elements) == self.order
+            yield from [partial(self._along, index, number, True)] * is_full
+            if is_full and not number and len(self.system.dependent) == 1 and self._branch_count == 1:
+                yield self._by_all_steps
+            yield from [partial(self._along, index, number, False)] * is_full
             if self.order == 2 and not number:
                 yield partial(self._as_orbits, index)
         if self.order == 2 and self.given:
             yield partial(self._linearized, index)
 
     def by_branches(self) -> Attempt | None:
-        branches = attempted(partial(branches_of, self.system), _SECONDS)
-        indices = range(len(branches or ()))
+        indices = range(self._branch_count)
         is_planar = self.order == len(self.system.dependent) == 1
         found = [self._of_first_order(index) if is_planar else self._best(self._methods(index)) for index in indices]
         if not found or None in found:
@@ -243,6 +250,10 @@ class Integration:
                 if step is not steps[0]:
                     curves = [*attempt.curves, *special_curves(step.original, attempt, False)]
             yield replace(attempt, is_definitive=len(fields) < self.order)
+
+    def _by_all_steps(self) -> Iterator[Attempt | None]:
+        """Canonical coordinates undo a change of variables that makes the quadratures swell."""
+        return (a for a in self._by_steps(0) if a is not None and not any(curve.unsolved for curve in a.curves))
 
     def _by_integral(self) -> Iterator[Attempt | None]:
         """Each level set of a first integral is an ODE of lower order, with symmetries of its own."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from diffalg.errors import InconsistentError
+from diffalg.errors import InconsistentError, UnsupportedError
 from diffalg.field import Assumptions, express
 from diffalg.integration import solve
 from diffalg.integration.ordinary.curves import Context, Curve, attempted
@@ -71,7 +71,9 @@ def solve_ode(
         system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
         given = ode_symmetries(system, fields)
         if transformation:
-            return reduction(system, given or _own_symmetries(system))
+            if not (symmetries := given or _own_symmetries(system)):
+                raise UnsupportedError("no point symmetry was found to reduce by")
+            return reduction(system, symmetries)
         with stage("integrating the equation"):
             found = (s for case, signs in _sign_cases(system) for s in restated(_solved(case, given), system, signs))
             return sorted({str(s): s for s in found}.values(), key=lambda s: not s.is_general)

@@ -87,7 +87,7 @@ class OdeSolution(Solution):
         parts = (solution.constants, solution.functions, solution.constraints, solution.conditions)
         super().__init__(solution.system, solution.values, *parts)
         self._statement = statement
-        self._is_general = is_general
+        self._is_general = bool(is_general)
         self._is_solved = is_solved
 
     @property

@@ -184,7 +184,7 @@ def reduction(system: System, fields: Sequence[VectorField], names: Any = None) 
         raise InputError("a reduction needs as many equations as unknowns, and a derivative of each unknown")
     with stage("reducing the equations"):
         if not (chain := in_order_of_use(system, fields) if fields else []):
-            raise InputError("there is no symmetry to reduce by")
+            raise InputError("a reduction needs a symmetry that moves the solutions, and none was given")
         return OdeReduction(successive(system, chain, declared_names(names)), chain)
 
 

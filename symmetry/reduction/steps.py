@@ -89,7 +89,8 @@ class Step:
         self.variables = {s: express(c) for s, c in zip(self.symbols, self._values)}
         self.system, self.rate = self._reduced(slope)
         own = old.inner | 1 << self._points[0] | field.parameters
-        signs = (b for b in field.assumed_positive if not field.symbols_of(b) & ~own)
+        # Verification may have reversed a sign that was chosen earlier.
+        signs = (b for b in field.positive if b in field.assumed_positive and not field.symbols_of(b) & ~own)
         self.positive = [express(b) for b in signs] if has_branches(system) else []
 
     @staticmethod

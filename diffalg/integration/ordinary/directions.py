@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from math import gcd
 
@@ -40,6 +41,7 @@ from diffalg.integration.ordinary.curves import Context, Curve, attempted, next_
 from diffalg.integration.potential import potential
 from diffalg.limits import checkpoint
 
+_SECONDS = 1  # to solve for one coordinate
 _MAX_SIZE = 1500  # terms in a one-form
 
 
@@ -84,7 +86,7 @@ class Directions:
         field = self.context.field
         known, best = field.beneath(support_of(equation)), None
         for symbol in reversed(self.coordinates):
-            if roots := solve_for(field, equation, symbol):
+            if roots := attempted(partial(solve_for, field, equation, symbol), _SECONDS):
                 cost = max(new_kernels(field, root, known) for root in roots)
                 if best is None or cost < best[0]:
                     best = cost, symbol, roots

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
 import sympy
@@ -14,7 +15,7 @@ from diffalg.field.matrices import by_monomials
 from diffalg.field.polynomials import position
 from diffalg.integration.ansatz import moving_factors
 from diffalg.integration.isolation import solve_for
-from diffalg.integration.ordinary.curves import PARAMETER, Context, Curve, attempted
+from diffalg.integration.ordinary.curves import PARAMETER, SLOT, Context, Curve, attempted
 from diffalg.integration.ordinary.verification import has_branches, verified
 from diffalg.notation import System
 
@@ -46,25 +47,44 @@ def _node_weight(node: sympy.Basic) -> int:
 
 def presentable(system: System, curve: Curve) -> list[Curve]:
     """Verified curves that together are this verified one, in the best form that we find."""
-    found: list[list[Curve]] = []
+    found: list[list[tuple[Curve, list[Curve]]]] = []
 
     def search() -> None:
         for alternatives in _better_forms(system, curve):
             # Four nested radicals say less than the relation that they solve.
-            if len(alternatives) <= 2 and (
-                curves := distinct([c for other in alternatives if (c := _tidied(system, other))])
-            ):
-                found.append(curves)
-                if form_of(curves[0]) == EXPLICIT:
+            if len(alternatives) <= 2 and (tidied := list(filter(None, (_tidied(system, c) for c in alternatives)))):
+                lost = [member for other in alternatives for member in _members_at_poles(curve, other.expressions)]
+                found.append([(c, [*members, *lost]) for c, members in tidied])
+                if form_of(tidied[0][0]) == EXPLICIT:
                     return
+
+    def cost(choice: list[tuple[Curve, list[Curve]]]) -> tuple[bool, int]:
+        curves = distinct([c for c, _ in choice])
+        return form_of(curves[0]) != EXPLICIT, (1 + form_of(curves[0])) * sum(map(weight, curves))
 
     if curve.ties:
         return [curve]
     if curve.x != PARAMETER:
         attempted(search, 2 * _SECONDS)
-    if not found or form_of(found[-1][0]) != EXPLICIT:
-        found.append([_tidied(system, curve) or curve])
-    return min(found, key=lambda c: (form_of(c[0]) != EXPLICIT, (1 + form_of(c[0])) * sum(map(weight, c))))
+    if not found or form_of(found[-1][0][0]) != EXPLICIT:
+        found.append([_tidied(system, curve) or (curve, [])])
+    best = min(found, key=cost)
+    members = filter(None, (verified(system, c) for c in distinct([c for _, members in best for c in members])))
+    return distinct([*(c for c, _ in best), *(c for member in members for c in presentable(system, member))])
+
+
+def _members_at_poles(curve: Curve, exprs: Sequence[sympy.Expr], barred: Sequence[sympy.Symbol] = ()) -> list[Curve]:
+    """The members of a family that a new form has lost: those at whose constants its `exprs` are undefined."""
+    context = Context()
+    context.variable(SLOT)
+    poles = [1 / denominator(context.scalar(expr)) for expr in exprs]
+    values = (
+        {constant: express(value)}
+        for k, constant in enumerate(curve.constants)
+        if constant not in barred
+        for value in context.special_values(poles, constant, [*curve.constants[k + 1 :], *barred])
+    )
+    return list(filter(None, (attempted(partial(curve.with_constants, value)) for value in values)))
 
 
 def _better_forms(system: System, curve: Curve) -> Iterator[list[Curve]]:
@@ -154,52 +174,60 @@ def _renamed(curve: Curve, constant: sympy.Symbol, part: sympy.Expr) -> Curve | 
 
 
 def _coefficients(curve: Curve) -> list[sympy.Expr]:
-    """Those that hold a constant, in the fraction that states the solution, with the simplest one below as 1."""
+    """Those that hold a constant, in the fraction that states the solution, with the leading one below as 1."""
     context = Context()
     field, value = context.field, context.scalar(curve.values[-1])
     constants = mask_of(map(field.symbol, curve.constants))
     moving = field.dependents(field.variables)
-    top, bottom = (list(by_monomials(part(value), moving).values()) for part in (numerator, denominator))
-    unit = min(bottom, key=size)
-    found = sorted((c / unit for c in [*bottom, *top]), key=size)
+    top, bottom = (by_monomials(part(value), moving) for part in (numerator, denominator))
+    unit = bottom[max(bottom, key=lambda monomial: sum(k for _, k in monomial))]
+    found = sorted((c / unit for c in [*bottom.values(), *top.values()]), key=size)
     return [express(c) for c in found if field.symbols_of(c) & constants]
 
 
-def _by_coefficients(curve: Curve) -> Curve:
-    """With as many coefficients as possible as the constants: (a*x + b)/(x + c), however it was written."""
-    free = list(curve.constants)
+def _by_coefficients(curve: Curve) -> list[tuple[Curve, sympy.Symbol, sympy.Expr]]:
+    """Changes that make as many coefficients as possible the constants: (a*x + b)/(x + c), however it was written."""
+    free, changes = list(curve.constants), []
     while free:
         options = ((c, part) for part in _coefficients(curve)[:8] for c in reversed(free) if part.has(c))
-        done = ((c, curve if part == c else _renamed(curve, c, part)) for c, part in options)
-        constant, other = next(((c, other) for c, other in done if other is not None), (None, None))
-        if other is None:
+        done = ((curve if part == c else _renamed(curve, c, part), c, part) for c, part in options)
+        if (change := next(((other, c, part) for other, c, part in done if other is not None), None)) is None:
             break
-        curve, free = other, [c for c in free if c != constant]
-    return curve
+        curve, free = change[0], [c for c in free if c != change[1]]
+        changes.append(change)
+    return changes
 
 
-def _tidied(system: System, curve: Curve) -> Curve | None:
-    """The curve, verified, in the constants that make it shortest."""
-    curve = replace(curve, relation=None)
-    found, tried = [curve], set[tuple[sympy.Symbol, sympy.Expr]]()
+def _tidied(system: System, curve: Curve) -> tuple[Curve, list[Curve]] | None:
+    """The curve, verified, in the constants that make it shortest, and the members that those do not reach."""
+    found, lost, tried = [replace(curve, relation=None)], list[Curve](), set[tuple[sympy.Symbol, sympy.Expr]]()
+
+    def accept(other: Curve, constant: sympy.Symbol, part: sympy.Expr) -> None:
+        members = _members_at_poles(found[-1], [part]) + _members_at_poles(found[-1], other.expressions, [constant])
+        lost.extend(members)
+        found.append(other)
 
     def shorten() -> None:
-        if form_of(curve) == EXPLICIT:
-            found.append(min(_by_coefficients(curve), curve, key=weight))
+        changes = _by_coefficients(found[0]) if form_of(curve) == EXPLICIT else []
+        for change in changes if changes and weight(changes[-1][0]) <= weight(curve) else ():
+            accept(*change)
         for _ in range(_MAX_TRIALS):
             if (choice := next((c for c in _constant_parts(found[-1]) if c not in tried), None)) is None:
                 break
             tried.add(choice)
             if (other := _renamed(found[-1], *choice)) is not None and weight(other) < weight(found[-1]):
-                found.append(other)
+                accept(other, *choice)
                 tried.remove(choice)
         for constant in curve.constants:
-            if (part := _as_summand(found[-1], constant)) is not None:
-                found.extend(filter(None, [_renamed(found[-1], constant, part)]))
+            part = _as_summand(found[-1], constant)
+            if part is not None and (other := _renamed(found[-1], constant, part)) is not None:
+                accept(other, constant, part)
 
     if curve.constants and weight(curve) < _MAX_WEIGHT:
         attempted(shorten, _SECONDS)
-    return verified(system, found[-1]) or (verified(system, curve) if found[-1] != curve else None)
+    if (best := verified(system, found[-1])) is not None:
+        return best, lost
+    return (plain, []) if len(found) > 1 and (plain := verified(system, found[0])) else None
 
 
 def _is_as_real(new: Curve, old: Curve) -> bool:
