@@ -13,6 +13,7 @@ from dataclasses import dataclass, field, replace
 
 import sympy
 
+from diffalg.errors import Swell
 from diffalg.field import (
     ZERO,
     Assumptions,
@@ -36,6 +37,8 @@ from diffalg.jets import Derivatives, JetSpace, Rewriting
 from diffalg.jets.polynomials import constant
 from diffalg.limits import checkpoint
 from diffalg.splitting.decomposition import Decomposition, polynomial_in_unknowns
+
+_MAX_TERMS = 5_000  # of a normal form
 
 
 @dataclass(frozen=True)
@@ -224,7 +227,9 @@ class Undetermined:
 
         An identity is of no higher order than the system, so a single equation needs no ranking.
         """
-        rewriting = Rewriting(self.space, prolonged=len(equations) > 1)
+        rewriting = Rewriting(
+            self.space, prolonged=len(equations) > 1, max_terms=_MAX_TERMS if len(equations) > 1 else None
+        )
         start = self._vanishing(Regime(rewriting, tuple(equations), tuple(inequations)), [c for c in zero if c])
         stack = [] if start is None else [start]
         while stack:
@@ -237,5 +242,5 @@ class Undetermined:
                 coefficients = [c for p in identities for _, c in self.terms(self.reduced(regime, p))]
                 if (done := self._vanishing(regime, coefficients)) is not None:
                     yield done
-            except _Obstacle as obstacle:
+            except (_Obstacle, Swell) as obstacle:
                 yield replace(regime, obstacle=str(obstacle))

@@ -26,7 +26,7 @@ from diffalg.field import (
     numerator,
     total,
 )
-from diffalg.jets import ALL, Rewriting
+from diffalg.jets import ALL, Derivatives, JetSpace, Rewriting
 from diffalg.jets.polynomials import constant
 from diffalg.limits import stage
 from diffalg.notation import System, jet_space
@@ -54,6 +54,28 @@ class ConditionalSystem:
     obstacle: str  # if there is one, the equations only say which fields were not examined
 
 
+def _up_to_order(system: System, space: JetSpace, equations: list[Scalar], leaders: Sequence[int]) -> list[Scalar]:
+    """A completed system without its consequences of higher order than the input.
+
+    On the invariant surface those say what the invariance condition says. As equations they would
+    narrow the solutions until it held, and a field would pass that reduces nothing.
+    """
+    orders = [max(map(Derivatives.order, space.jets_in(c))) for c in equations]
+    if orders != list(map(Derivatives.order, leaders)):
+        return equations  # the lower ones need not imply the input
+    top = max(Derivatives.order(key) for e in system.equations for key in space.keys_in(e).values())
+    return [c for c, order in zip(equations, orders) if order <= top]
+
+
+def _surface(space: JetSpace, k: int, xi: Sequence[Scalar], eta: Sequence[Scalar]) -> Rewriting:
+    """The invariant surface condition, solved for the derivatives in the variable k."""
+    surface, steps = Rewriting(space), space.derivatives.steps
+    for u, c in zip(space.derivatives.unknowns, eta):
+        drift = [a * space.element(u + step) for v, (a, step) in enumerate(zip(xi, steps)) if v != k]
+        surface.add_rule(u + steps[k], constant(c - total(drift)))
+    return surface
+
+
 class ConditionalInvariance:
     """A completed system, ready for fields. `assumed` gathers what is taken to be non-zero."""
 
@@ -71,6 +93,7 @@ class ConditionalInvariance:
         else:
             component = only_component(components)
             equations = [numerator(component.rewriting.equation(key)[()]) for key in component.rewriting.leaders]
+            equations = _up_to_order(system, space, equations, component.rewriting.leaders)
             inequations = list(component.nonzero)
             self.restrictions += inequations
         inequations += [*map(space.scalar, system.nonzero), *(c for c in space.field.divisors if space.jets_in(c))]
@@ -105,10 +128,7 @@ class ConditionalInvariance:
         values = [ZERO if i in earlier else c / given[k] for i, c in enumerate(given)]
         xi, eta = values[: len(order)], values[len(order) :]
 
-        surface, steps = Rewriting(space), space.derivatives.steps
-        for u, c in zip(space.derivatives.unknowns, eta):
-            drift = [a * space.element(u + step) for v, (a, step) in enumerate(zip(xi, steps)) if v != k]
-            surface.add_rule(u + steps[k], constant(c - total(drift)))
+        surface = _surface(space, k, xi, eta)
 
         def along(c: Scalar) -> Scalar:
             return surface.normal_scalar(total([a * space.total_scalar(c, v) for v, a in enumerate(xi) if a]))

@@ -7,6 +7,7 @@ from functools import partial
 
 import sympy
 
+from diffalg.errors import Swell
 from diffalg.field import Assumptions, Converter, Field, express, numerator, total
 from diffalg.integration import Solution, Substitution
 from diffalg.involution import Completion
@@ -59,15 +60,18 @@ def is_lie(
     free = {f.name for f in [*solution.constants, *solution.functions]}
     parameters = ParameterSpace(holder, [f.name for f in [*holder.functions, *holder.parameters] if f.name in free])
     sides = [parameters.polynomial(e.lhs - e.rhs) for e in solution.constraints]
-    pending = parameters.strata([c for c in sides if c is not None])
-    while pending:
-        stratum = pending.pop()
-        try:
-            if not has_multiplier(system, coefficients, partial(_on_stratum, stratum, make_field), assumed):
-                return None if any(c is None for c in sides) else False
-        except Reducible as union:
-            for factor in map(parameters.space.scalar, union.factors):
-                pending += parameters.strata([*stratum.equations, numerator(factor)], stratum.pivots())
+    try:
+        pending = parameters.strata([c for c in sides if c is not None])
+        while pending:
+            stratum = pending.pop()
+            try:
+                if not has_multiplier(system, coefficients, partial(_on_stratum, stratum, make_field), assumed):
+                    return None if any(c is None for c in sides) else False
+            except Reducible as union:
+                for factor in map(parameters.space.scalar, union.factors):
+                    pending += parameters.strata([*stratum.equations, numerator(factor)], stratum.pivots())
+    except Swell:
+        return None
     return True
 
 

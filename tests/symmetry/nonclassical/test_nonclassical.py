@@ -239,3 +239,22 @@ def test_reaction_diffusion_operators(equation, field):
 
 def test_the_certificate_is_that_of_the_determining_system():
     assert "disjoint union of 2 involutive systems" in check(search(HUXLEY).certificate()).statement
+
+
+BOUSSINESQ_SYSTEM = ("u_t = v_x", "v_t = u*u_x + u_xxx")
+
+
+def test_a_consequence_of_higher_order_does_not_excuse_a_field():
+    # Its prolongation leaves the term 3*u_xx^2 in the second equation.
+    assert not is_nonclassical(BOUSSINESQ_SYSTEM, "D[t] + u*D[x] + D[v]")
+    # u = w(z) + t^2 and v = t*(2*x - w) - t^3/3 with z = x - t^2/2 give w''' + w*w' + w = 2*z.
+    field = "D[t] + t*D[x] + 2*t*D[u] + (2*x + 2*t^2 - u)*D[v]"
+    assert is_nonclassical(BOUSSINESQ_SYSTEM, field)
+    assert not is_symmetry(BOUSSINESQ_SYSTEM, field)
+
+
+@pytest.mark.slow
+def test_the_boussinesq_system_finishes():
+    found = nonclassical_symmetries(BOUSSINESQ_SYSTEM)
+    assert found.is_complete
+    assert any(family.is_lie is False for family in found)
