@@ -32,7 +32,7 @@ from diffalg.limits import stage
 from diffalg.notation import System, jet_space
 from diffalg.splitting import MakeField
 from diffalg.splitting.undetermined import Undetermined
-from symmetry.determining.evolutionary import first_by, only_component, time_candidates
+from symmetry.determining.evolutionary import first_by, solved_form, time_candidates
 from symmetry.determining.point import differential_components
 from symmetry.fields import coordinates_of
 
@@ -83,7 +83,11 @@ class ConditionalInvariance:
         self.system = system
         self.make_field = make_field
         single = len(system.equations) == 1
-        components = differential_components(system, depth=ALL, consequences=not single, make_field=make_field)
+        if single:
+            components = differential_components(system, depth=ALL, consequences=False, make_field=make_field)
+        else:
+            # Solved for its time derivatives, an evolution system gains no equation by completion.
+            components = [solved_form(system, make_field, evolution=True)]
         space = components[0].rewriting.space
         self.assumed = [component.assumptions for component in components]
         self.restrictions: list[Scalar] = [c for component in components for c in component.dropped]
@@ -91,7 +95,7 @@ class ConditionalInvariance:
             factors = [numerator(p[()]) for component in components for p in component.generators[-1:]]
             equations, inequations = [elementary.product(factors)], []
         else:
-            component = only_component(components)
+            (component,) = components
             equations = [numerator(component.rewriting.equation(key)[()]) for key in component.rewriting.leaders]
             equations = _up_to_order(system, space, equations, component.rewriting.leaders)
             inequations = list(component.nonzero)

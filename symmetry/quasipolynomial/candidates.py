@@ -94,6 +94,8 @@ def _product_expr(flow: Flow, powers: Sequence[tuple[_Factor, Scalar]], positive
             bases.append((f, k))
     if not bases and not any(exponents):
         return _signed(argument)
+    if len(bases) == 1 and not any(exponents) and argument == 0:
+        return flow.expr(bases[0][0])
     forms = [sympy.Mul(flow.power_expr(exponents), *(flow.expr(f) ** express(k) for f, k in bases))]
     if [k for _, k in bases] == [ONE]:
         terms = ((c, [a + b for a, b in zip(flow.exponents(m), exponents)]) for m, c in bases[0][0].items())

@@ -258,3 +258,10 @@ def test_the_boussinesq_system_finishes():
     found = nonclassical_symmetries(BOUSSINESQ_SYSTEM)
     assert found.is_complete
     assert any(family.is_lie is False for family in found)
+
+
+def test_an_uncoupled_equation_of_higher_order_changes_no_verdict():
+    system = [*BOUSSINESQ_SYSTEM, "w_t = w_xxxx"]
+    found = nonclassical_symmetries(system, case="t", ansatz={"x": "a(t, x)", "u": "b(t, x)*u + c(t, x)", "w": 0})
+    assert found.is_complete
+    assert not is_nonclassical(system, "D[t] + u*D[v]")

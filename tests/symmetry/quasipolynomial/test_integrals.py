@@ -128,6 +128,8 @@ def test_answers_are_readable():
     (energy,) = first_integrals("x' = y, y' = -x^n")
     n = sympy.Symbol("n")
     assert energy == 2 * x ** (n + 1) + (n + 1) * y**2
+    (plain,) = first_integrals("x' = x^(1/3)*y, y' = x^(4/3)/sqrt(y)", degree=1)
+    assert sympy.cancel(plain / (5 * x**2 - 4 * y ** Rational(5, 2))).is_number
     roots = first_integrals("x' = sqrt(x)*(a - b*sqrt(y)), y' = sqrt(y)*(d*sqrt(x) - c)")
     assert not any(e.has(x, y) for e in roots.assumptions if isinstance(e, sympy.Expr))
 
