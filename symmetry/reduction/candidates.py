@@ -35,20 +35,25 @@ def _without_integrals(expr: sympy.Expr, variables: Sequence[sympy.Symbol]) -> s
     return expr.xreplace({c: sympy.Function(f"#q{k}")(*variables) for k, c in enumerate(integrals)})
 
 
+def _scalar(field: Field, system: System, values: Mapping[sympy.Expr, sympy.Expr], expr: sympy.Expr) -> Scalar:
+    return Converter(field)(_without_integrals(evaluated(expr, values), system.independent))
+
+
+def is_admissible(system: System, values: Mapping[sympy.Expr, sympy.Expr]) -> bool:
+    """False if the values make an inequation or a denominator of the system vanish."""
+    sides = [e.lhs - e.rhs for e in system.equations]
+    divisors = {p.base for side in sides for p in side.atoms(sympy.Pow) if p.exp.is_negative}
+    found = (attempted(partial(_scalar, Field(), system, values, c)) for c in [*system.nonzero, *divisors])
+    return all(c is None or c for c in found)
+
+
 def satisfies(system: System, values: Mapping[sympy.Expr, sympy.Expr]) -> bool:
     """Whether substituting the values proves the equations, and leaves the inequations non-zero."""
     field = Field()
-
-    def scalar(expr: sympy.Expr) -> Scalar:
-        return Converter(field)(_without_integrals(evaluated(expr, values), system.independent))
-
-    def holds() -> bool:
-        sides = (e.lhs - e.rhs for e in system.equations)
-        return all(vanishes_for_some_signs(field, partial(scalar, c)) for c in sides) and all(
-            map(scalar, system.nonzero)
-        )
-
-    return bool(attempted(holds))
+    residuals = (partial(_scalar, field, system, values, e.lhs - e.rhs) for e in system.equations)
+    return is_admissible(system, values) and all(
+        attempted(partial(vanishes_for_some_signs, field, c)) for c in residuals
+    )
 
 
 def _is_member(solution: Solution, family: Solution) -> bool:

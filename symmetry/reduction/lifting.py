@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from itertools import product
 
 import sympy
 from sympy.core.function import AppliedUndef
 
-from diffalg.field import Converter, Field, Scalar, bits, express, numerator, size, substitute, support_of
+from diffalg.field import Converter, Field, express, numerator, size, support_of
 from diffalg.integration import Solution
 from diffalg.integration.ansatz import moving_factors
 from diffalg.integration.elimination import evaluated
-from diffalg.integration.invariants import derive
-from diffalg.integration.invariants.joint import denominators
 from diffalg.integration.isolation import solve_for
 from diffalg.integration.ordinary.curves import attempted
 from diffalg.integration.variables import isolated
 from diffalg.involution import as_condition
 from diffalg.jets import replace_symbols
-from diffalg.notation import fresh_name, fresh_names
-from symmetry.reduction.candidates import is_differential, satisfies
+from diffalg.notation import fresh_names
+from symmetry.reduction.candidates import is_admissible, is_differential, satisfies
 from symmetry.reduction.reducer import Reducer
 
 _SECONDS = 2  # of CPU time, for a better form
@@ -164,7 +162,8 @@ class Lift:
                 free = [c for c in solution.constants if not any(condition.has(c) for condition in conditions)]
                 branches = [[_with_plain_constants(value, free)] for (value,) in branches]
         found = [family(branch, functions, constraints) for branch in branches]
-        if found and (constraints or all(satisfies(self.system, s.values) for s in found)):
+        found = [s for s in found if constraints or is_admissible(self.system, s.values)]
+        if branches and (constraints or all(satisfies(self.system, s.values) for s in found)):
             return found
         if reducer.is_explicit:
             return None
@@ -177,64 +176,3 @@ class Lift:
     def _is_one_relation(self, solution: Solution) -> bool:
         is_plain = len(self.plain) == len(solution.constraints) == 1 and not is_differential(solution)
         return is_plain and list(solution.values.values()) == solution.functions
-
-    def _on_levels(self, z: Scalar) -> tuple[bool, list[Scalar]]:
-        """Whether all level sets of a function are solutions, and else a surface that holds those that are."""
-        space, field = self.reducer.old, self.reducer.field
-        derivatives, (key,) = space.derivatives, space.derivatives.unknowns
-        u, jets = space.index(key), dict[int, Scalar]({key: space.element(key)})
-        slopes = [-field.diff(z, x) / field.diff(z, u) for x in derivatives.variables]
-
-        def jet(key: int) -> Scalar:
-            if key not in jets:
-                v = derivatives.orders(key)[0][0]
-                below = jet(key - derivatives.steps[v])
-                jets[key] = field.diff(below, derivatives.variables[v]) + slopes[v] * field.diff(below, u)
-            return jets[key]
-
-        sides = (space.scalar(e.lhs - e.rhs) for e in self.reducer.wide.equations)
-        residuals = [substitute(field, c, {space.index(k): jet(k) for k in space.jets_in(c)}) for c in sides]
-        return not any(residuals), list(filter(None, residuals))[:1]
-
-    def exceptional(self) -> Iterator[Solution]:
-        """The invariant graphs that the similarity variables miss: their poles, and the levels of a variable."""
-        reducer, field = self.reducer, self.reducer.field
-        if len(self.plain) > 1 or reducer.is_affine:
-            return
-        (u,), invariants = reducer.orbits.dependent, [*reducer.similarity.variables, *reducer.similarity.unknowns]
-        singular = denominators(field, invariants)
-        for c in invariants:
-            singular += (
-                a for g in bits(field.beneath(support_of(c)) & field.kernels) for a in field.generators[g].arguments
-            )
-        constant = sympy.Symbol(fresh_name("C1", reducer.taken))
-        for z in (z for z in reducer.similarity.variables if field.diff(z, u)):
-            is_family, residuals = attempted(partial(self._on_levels, z)) or (False, [])
-            singular += residuals
-            if is_family:
-                yield from self._graphs(z - field.element(field.symbol(constant)), [constant])
-        surfaces: list[Scalar] = []
-        field.note(
-            surfaces, (p for c in singular for p, _ in moving_factors(field, numerator(c), field.dependents(1 << u)))
-        )
-        for p in surfaces:
-            yield from self._graphs(p, [])
-
-    def _graphs(self, surface: Scalar, constants: Sequence[sympy.Symbol]) -> Iterator[Solution]:
-        """The invariant solutions on a surface. A family is stated implicitly if it cannot be solved for."""
-        field, orbits, (unknown,) = self.reducer.field, self.reducer.orbits, self.system.dependent
-        (u,) = orbits.dependent
-
-        def is_invariant(root: Scalar) -> bool:
-            return not any(
-                substitute(field, derive(field, v, field.element(u) - root), {u: root}) for v in orbits.vectors
-            )
-
-        roots = solve_for(field, surface, u)
-        for root in roots:
-            if attempted(partial(is_invariant, root)) and satisfies(self.system, values := {unknown: express(root)}):
-                yield Solution(self.system, values, constants, [], [], self.assumed)
-        if constants and not roots:
-            f = sympy.Function(fresh_name("F1", self.reducer.taken))(*self.system.independent)
-            relation = sympy.Eq(replace_symbols(express(surface), {self.plain[0]: f}), 0, evaluate=False)
-            yield Solution(self.system, {unknown: f}, constants, [f], [relation], self.assumed)

@@ -157,6 +157,8 @@ def _directly(system: System) -> list[Solution]:
         return [restated(system)]
     if _is_scalar_ode(system) and any(map(is_differential, found)):
         return [restated(system), *filter(is_closed, found)]
+    if len(found) == 1 and is_differential(found[0]) and list(found[0].values.values()) == found[0].functions:
+        return [restated(system)]
     return list(found)
 
 
@@ -178,7 +180,13 @@ def _with_constant_family(system: System, solutions: list[Solution]) -> list[Sol
     """With U = C in place of all constant solutions, if every constant is one."""
     (u,), (z,) = system.dependent, system.independent
     constant = sympy.Symbol(fresh_names("C", 1, system.roles.names())[0])
-    moving = [s for s in solutions if not is_closed(s) or s.values[u].has(z)]
+
+    def moves(s: Solution) -> bool:
+        plain = {f: sympy.Symbol(f.name) for f in s.functions}
+        is_free = bool(s.functions) and not s.constraints
+        return is_free or is_differential(s) or any(c.xreplace(plain).has(z) for c in [s.values[u], *s.constraints])
+
+    moving = list(filter(moves, solutions))
     if len(moving) < len(solutions) and not system.nonzero and satisfies(system, {u: constant}):
         return [*moving, Solution(system, {u: constant}, [constant])]
     return solutions
@@ -194,7 +202,7 @@ def general_solutions(system: System, taken: Collection[str] = ()) -> list[Solut
 
 
 def _levels(system: System, integral: sympy.Expr) -> list[sympy.Expr]:
-    """The values of an integral at the isolated equilibria, and zero."""
+    """The values of an integral at the isolated equilibria."""
     (u,), (z,) = system.dependent, system.independent
     at_rest = {d: sympy.S.Zero for c in (integral, *system.equations) for d in c.atoms(sympy.Derivative) if d.expr == u}
     side, space = replace_symbols(system.equations[0].lhs - system.equations[0].rhs, at_rest), jet_space(system)
@@ -207,16 +215,17 @@ def _levels(system: System, integral: sympy.Expr) -> list[sympy.Expr]:
 def _separatrices(system: System) -> Iterator[Solution]:
     (order,) = orders_of(system)
     integrals = _conserved(system)[: 2 if order == 2 else 1] if order > 1 else []
-    if order == 2 and not integrals:
+    is_energy = order == 2 and not integrals
+    if is_energy:
         integrals = attempted(partial(_energy, system), SEARCH_SECONDS) or []
     for integral in integrals:
         levels = attempted(partial(_levels, system, integral), SEARCH_SECONDS) or []
-        for level in dict.fromkeys([sympy.S.Zero, *levels]):
+        for level in dict.fromkeys(levels if is_energy and levels else [sympy.S.Zero, *levels]):
             yield from _closed_forms(_with_side(system, integral - level))
 
 
 def _closed_forms(system: System) -> Iterator[Solution]:
-    found = attempted(partial(solve_ode, system), SEARCH_SECONDS) or [restated(system)]
+    found = attempted(partial(solve_ode, system), _SECONDS / 2) or [restated(system)]
     if not all(map(is_closed, found)):
         yield from _separatrices(system)
     yield from filter(is_closed, found)
@@ -236,8 +245,11 @@ def _with_one_unknown(system: System) -> Iterator[Solution]:
 
 
 def particular_solutions(system: System) -> Iterator[Solution]:
-    """Solutions in closed form of ODEs whose general solution has none."""
-    if len(system.independent) == 1:
+    """Solutions in closed form of ODEs or of an algebraic equation, whose general solution has none."""
+    if not system.independent and len(system.equations) == len(system.dependent) == 1:
+        candidates = ({system.dependent[0]: c} for c in _roots(system, system.equations[0].lhs))
+        yield from (Solution(system, values) for values in candidates if satisfies(system, values))
+    elif len(system.independent) == 1:
         found = _separatrices(system) if _is_scalar_ode(system) else _with_one_unknown(system)
         for s in found:
             if satisfies(system, s.values):

@@ -128,7 +128,7 @@ class Reducer:
         for p, k in moving_factors(field, c, moving):
             parts = [row[0] for row in split(field, {0: p}, self._along, self.orbits.assumptions)]
             is_unit = any(p == field.element(g.index) for g in field.of_kind(Exponential, support_of(p)))
-            if self.new.jets_in(c / p**k) and (is_unit or not all(map(self.new.jets_in, parts))):
+            if is_unit or (self.new.jets_in(c / p**k) and not all(map(self.new.jets_in, parts))):
                 c = c / p**k
         common = content(list(by_monomials(c, moving).values()))
         self.orbits.assumptions.nonzero(common)
@@ -202,8 +202,8 @@ class Reducer:
         if not all(nonzero):
             raise InconsistentError("every invariant function violates the declared inequations")
         nonzero += (p for c in self.wide.equations for p in self._divisors(c))
-        kept = (c for c in map(self._primitive, nonzero) if not self.field.symbols_of(c) & self._along)
-        return self._system_of(sides, list(filter(self.new.jets_in, kept)))
+        parts = (self._parts(self._primitive(c)) for c in nonzero)
+        return self._system_of(sides, [c for c, *others in parts if not others and self.new.jets_in(c)])
 
     def _divisors(self, equation: sympy.Eq) -> list[Scalar]:
         found = Assumptions(self.field)
@@ -224,8 +224,15 @@ class Reducer:
     @cached_property
     def _solved(self) -> dict[int, Scalar] | None:
         """The old unknowns, unless that takes a choice among roots."""
-        field, levels = self.field, map(self.new.element, self.new.derivatives.unknowns)
-        found = isolated(field, [c - w for c, w in zip(self.similarity.unknowns, levels)], self.orbits.dependent)
+        field, similarity, derivatives = self.field, self.similarity, self.new.derivatives
+        base = [*similarity.pivots, *similarity.variables]
+        found: dict[int, Scalar] | None
+        if self.is_affine or field.symbols_of(*base) & self.old.inner:
+            equations = [c - self.new.element(w) for c, w in zip(similarity.unknowns, derivatives.unknowns)]
+            found = isolated(field, equations, self.orbits.dependent)
+        else:
+            values = dict(zip(derivatives.variables, base))
+            found = {u: substitute(field, self._backward[u], values) for u in self.orbits.dependent}
         roots = field.algebraic & field.dependents(self.new.inner)
         return None if found is None or any(field.beneath(support_of(c)) & roots for c in found.values()) else found
 

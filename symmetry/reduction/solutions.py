@@ -16,7 +16,7 @@ from sympy.core.function import AppliedUndef
 from diffalg.errors import InconsistentError, UnsupportedError
 from diffalg.field import Scalar, express, numerator, size, substitute
 from diffalg.integration import Solution
-from diffalg.integration.elimination import evaluated, fewer_unknowns
+from diffalg.integration.elimination import Values, evaluated, fewer_unknowns
 from diffalg.integration.ordinary.curves import attempted
 from diffalg.integration.real import real_side
 from diffalg.limits import Budget, Progress, stage
@@ -26,6 +26,7 @@ from symmetry.fields import VectorField
 from symmetry.point import lie_symmetries
 from symmetry.reduction.candidates import is_closed, is_listed, shifted
 from symmetry.reduction.complex_fields import fields_on
+from symmetry.reduction.exceptional import exceptional_solutions
 from symmetry.reduction.lifting import Lift, renamed
 from symmetry.reduction.profiles import SEARCH_SECONDS, general_solutions, particular_solutions, restated
 from symmetry.reduction.reducer import Reducer, require_symmetries
@@ -42,9 +43,11 @@ def _under_own_symmetries(system: System) -> Iterator[Solution]:
 
 def _particular(system: System, listed: Sequence[Solution]) -> list[Solution]:
     """Real closed forms that are not yet listed, the larger families first."""
-    candidates = attempted(lambda: list(particular_solutions(system))) or []
+    candidates: list[Solution] = []
+    # What was found before the time ran out is kept.
+    attempted(partial(candidates.extend, particular_solutions(system)), 6 * SEARCH_SECONDS)
     if 0 < len(system.independent) <= 2:
-        candidates += _under_own_symmetries(system)
+        attempted(partial(candidates.extend, _under_own_symmetries(system)), 2 * SEARCH_SECONDS)
     found: list[Solution] = []
     for s in sorted(map(shifted, candidates), key=lambda s: -len(s.constants)):
         if not any(c.has(sympy.I) for c in s.values.values()) and not is_listed(s, [*listed, *found]):
@@ -52,8 +55,14 @@ def _particular(system: System, listed: Sequence[Solution]) -> list[Solution]:
     return found
 
 
-def _by_reduction(reducer: Reducer) -> list[Solution]:
-    reduced, unknowns = fewer_unknowns(reducer.system, reducer.taken)
+def _reduced(reducer: Reducer) -> tuple[System, Values] | None:
+    try:
+        return fewer_unknowns(reducer.system, reducer.taken)
+    except InconsistentError:
+        return None
+
+
+def _by_reduction(reducer: Reducer, reduced: System, unknowns: Values) -> list[Solution]:
     lift = Lift(reducer, unknowns)
     with stage("solving the reduced system"):
         solutions = general_solutions(reduced, reducer.taken)
@@ -63,8 +72,7 @@ def _by_reduction(reducer: Reducer) -> list[Solution]:
             lifted = [lift(restated(reduced)), *(group for group in lifted if group and all(map(is_closed, group)))]
         if not all(is_closed(s) for group in lifted for s in group or []):
             lifted += map(lift, _particular(reduced, solutions))
-    found = [*(s for group in lifted for s in group or []), *lift.exceptional()]
-    return sorted(found, key=lambda s: (not s.functions, -len(s.constants)))
+    return [s for group in lifted for s in group or []]
 
 
 def _directly(system: System, fields: Sequence[VectorField]) -> list[Solution]:
@@ -81,55 +89,64 @@ def _with_values(solution: Solution, system: System, values: Sequence[sympy.Expr
     return Solution(system, dict(zip(system.dependent, values)), *parts)
 
 
-def _on_fixed_points(system: System, orbits: Orbits) -> list[Solution] | None:
-    """An invariant graph is fixed by the isotropy of each point, which may give one unknown in the others."""
+def _fixed_by_isotropy(orbits: Orbits) -> tuple[dict[int, Scalar], list[Scalar]]:
+    """The unknowns that the vertical conditions give in the others, and the conditions that are left."""
+    field, values, left = orbits.field, dict[int, Scalar](), list[Scalar]()
+    for condition in sorted(orbits.vertical, key=size):
+        c = numerator(substitute(field, condition, values))
+        slopes = ((u, field.diff(c, u)) for u in orbits.dependent)
+        if step := next(((u, d) for u, d in slopes if d and not orbits.space.jets_in(d)), None):
+            new = {step[0]: field.element(step[0]) - c / step[1]}
+            values = {**{u: substitute(field, value, new) for u, value in values.items()}, **new}
+        else:
+            left.append(c)
+    return values, [c for condition in left if (c := substitute(field, condition, values))]
+
+
+def _without_transversality(system: System, fields: Sequence[VectorField], orbits: Orbits) -> list[Solution]:
+    """An invariant graph is fixed by the isotropy of each point: a spherically symmetric flow is radial."""
     space, field, wide = orbits.space, orbits.field, on_all_variables(system)
-    for c in sorted(map(numerator, orbits.vertical), key=size) if len(wide.dependent) > 1 else ():
-        for u, unknown in zip(orbits.dependent, wide.dependent):
-            if (slope := field.diff(c, u)) and not field.symbols_of(slope) & space.inner:
-                value: Scalar = field.element(u) - c / slope
-                known = {unknown: space.with_functions(express(value))}
-                sides = filter(None, (space.scalar(evaluated(e.lhs - e.rhs, known)) for e in wide.equations))
-                smaller = System._of(
-                    [sympy.Eq(space.with_functions(real_side(field, side)), 0, evaluate=False) for side in sides],
-                    [v for v in wide.dependent if v != unknown],
-                    wide.independent,
-                    [evaluated(c, known) for c in wide.nonzero],
-                )
-                fields = [
-                    VectorField._of(
-                        (field.generators[y].expr, express(substitute(field, c, {u: value})))
-                        for y, c in vector.items()
-                        if y != u
-                    )
-                    for vector in orbits.vectors
-                ]
-                found = (renamed(s, system.roles.names()) for s in _invariant(smaller, fields, is_checked=True))
-                return [
-                    _with_values(s, system, [evaluated(known.get(v, v), s.values) for v in wide.dependent])
-                    for s in found
-                ]
-    return None
+    values, left = _fixed_by_isotropy(orbits)
+    if not all(map(space.jets_in, left)):
+        return []
+    if left or len(values) == len(wide.dependent):
+        return _directly(system, fields)
+    known = {
+        f: space.with_functions(express(values[u])) for u, f in zip(orbits.dependent, wide.dependent) if u in values
+    }
+    sides = filter(None, (space.scalar(evaluated(e.lhs - e.rhs, known)) for e in wide.equations))
+    smaller = System._of(
+        [sympy.Eq(space.with_functions(real_side(field, side)), 0, evaluate=False) for side in sides],
+        [f for f in wide.dependent if f not in known],
+        wide.independent,
+        [evaluated(c, known) for c in wide.nonzero],
+    )
+    restricted = [
+        VectorField._of(
+            (field.generators[y].expr, express(substitute(field, c, values)))
+            for y, c in vector.items()
+            if y not in values
+        )
+        for vector in orbits.vectors
+    ]
+    found = (renamed(s, system.roles.names()) for s in _invariant(smaller, restricted))
+    return [_with_values(s, system, [evaluated(known.get(f, f), s.values) for f in wide.dependent]) for s in found]
 
 
-def _invariant(system: System, fields: Sequence[VectorField], is_checked: bool = False) -> list[Solution]:
+def _invariant(system: System, fields: Sequence[VectorField]) -> list[Solution]:
     wide = on_all_variables(system)
     orbits = Orbits(wide, jet_space(wide), fields)
     if orbits.vertical:
-        if not is_checked:
-            require_symmetries(system, fields)
-        if not all(map(orbits.space.jets_in, orbits.vertical)):
-            return []
-        restricted = _on_fixed_points(system, orbits)
-        return _directly(system, fields) if restricted is None else restricted
+        require_symmetries(system, fields)
+        return _without_transversality(system, fields, orbits)
     try:
-        found = _by_reduction(Reducer(system, fields))
-    except InconsistentError:
-        return []
+        reducer = Reducer(system, fields)
+        reduced = _reduced(reducer)
     except UnsupportedError:
-        # There are no similarity variables in closed form.
-        return _directly(system, fields)
-    return list({(*s.values.values(), *s.constraints): s for s in found}.values())
+        return _directly(system, fields)  # there are no similarity variables in closed form
+    found = [*(_by_reduction(reducer, *reduced) if reduced else ()), *exceptional_solutions(reducer)]
+    distinct = {(*s.values.values(), *s.constraints): s for s in found}.values()
+    return sorted(distinct, key=lambda s: (not s.functions, -len(s.constants)))
 
 
 def invariant_solutions(
