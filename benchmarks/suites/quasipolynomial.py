@@ -11,6 +11,7 @@ from symmetry import darboux_polynomials, exponent_conditions, first_integrals
 LORENZ = "x' = s*(y - x), y' = r*x - y - x*z, z' = x*y - b*z"
 ABC = "x' = x*(C*y + z), y' = y*(x + A*z), z' = z*(B*x + y)"
 MAY_LEONARD = "x' = x*(1 - x - a*y - b*z), y' = y*(1 - b*x - y - a*z), z' = z*(1 - a*x - b*y - z)"
+KOVALEVSKAYA = "p' = q*r/2, q' = -(p*r + c)/2, r' = b, a' = r*b - q*c, b' = p*c - r*a, c' = q*a - p*b"
 
 # A point (s, r, b) of each known condition, with the degree and the cofactor of its real polynomial.
 LORENZ_POINTS = [
@@ -37,6 +38,10 @@ def has_counts(names: str, counts: dict[tuple[Any, ...], int], found: Any) -> tu
     return right and found.is_exhaustive, f"{len(found)} cases"
 
 
+def has_the_quartic_integral(found: Any) -> tuple[bool, str]:
+    return len(found) == 4 and "(p^2 - q^2 + a)^2 + (2*p*q + b)^2" in found, f"{len(found)} integrals"
+
+
 def cases() -> list[Case]:
     lorenz = partial(darboux_polynomials, LORENZ, split="s, r, b", nonzero="s")
     return [
@@ -52,4 +57,5 @@ def cases() -> list[Case]:
             partial(first_integrals, MAY_LEONARD, 2, split="a, b"),
             partial(has_counts, "ab", {(3, 5): 0, (3, -1): 2, (3, -4): 1, (3, 3): 2}),
         ),
+        Case("Kovalevskaya's top, degree 4", partial(first_integrals, KOVALEVSKAYA, 4), has_the_quartic_integral),
     ]

@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from flint import fmpq
+
 from diffalg.field import (
     ZERO,
     Assumptions,
@@ -28,6 +30,7 @@ from diffalg.splitting.consequences import Consequences
 from diffalg.splitting.decomposition import Branch, _Equation
 
 _SHORT = 64  # bits
+_MANY_GENERATORS = 60
 _EARLY_EFFORT, _EFFORT = 2_000, 200_000  # terms; little while more equations are still to come
 
 
@@ -59,7 +62,15 @@ class StagedBranch(Branch):
             rules = {space.index(key): solved[key].get((), ZERO) for key in space.jets_in(c) if key in solved}
             if not rules or any(isinstance(denominator(value), Element) for value in rules.values()):
                 break
-            images, p = list(field.frame.ctx.gens()), c.parts()[0]
+            p = c.parts()[0]
+            # Composing takes time for every generator of the context, and putting in numbers does not.
+            if numbers := {position(p, index): value for index, value in rules.items() if isinstance(value, fmpq)}:
+                c = field.scalar(p.subs(numbers))
+                continue
+            if p.context().nvars() > _MANY_GENERATORS:
+                c = field.replace(c, rules)
+                continue
+            images = list(field.frame.ctx.gens())
             for index, value in rules.items():
                 images[position(p, index)] = field.poly(value)
             c = field.scalar(p.compose(*images))
