@@ -188,6 +188,9 @@ def _tresse(space: JetSpace, known: Sequence[Scalar]) -> Iterator[Scalar]:
     echelon = echelon_of([])
     for j, row in enumerate(rows):
         yield from (echelon.add(row, j) or {}).values()
+    if len(variables) == 1:
+        # Along a curve, the derivative of an invariant is a relative invariant.
+        yield from (c for row in rows for c in row.values())
 
 
 def differential_invariants(

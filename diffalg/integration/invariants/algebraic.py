@@ -34,12 +34,13 @@ from diffalg.field.matrices import (
     by_monomials,
     cleared,
     coordinates,
+    determinant,
     rational_content,
     relations,
 )
 from diffalg.field.nullspace import primitive, reduced_basis
 from diffalg.field.subspaces import combined, echelon_of
-from diffalg.integration.ansatz import moving_factors
+from diffalg.integration.ansatz import combination, moving_factors
 from diffalg.integration.invariants.derivations import Derivation, Span, cost, derive, gradient, restricted
 from diffalg.limits import checkpoint
 
@@ -47,6 +48,8 @@ _WIDTH = 16  # a monomial is one integer, with this many bits for each generator
 _EXPONENT = (1 << _WIDTH) - 1
 _MAX_MONOMIALS = 60_000
 _MAX_TERMS = 5_000
+_MAX_DETERMINANT = 6
+_MAX_COMPANIONS = 210  # monomials
 
 
 def without_translations(field: Field, vectors: Sequence[Derivation]) -> tuple[list[Derivation], int]:
@@ -208,6 +211,14 @@ def visible_factors(field: Field, vectors: Sequence[Derivation], moving: int) ->
     return sorted(found, key=lambda p: (size(p), int(field.poly(p).total_degree()), next(bits(support_of(p)))))
 
 
+def lie_determinant(vectors: Sequence[Derivation], symbols: Sequence[int]) -> Scalar:
+    """Of fields without denominators, on as many early coordinates. It is a relative invariant if they act on those."""
+    if len(vectors) > min(len(symbols), _MAX_DETERMINANT):
+        return ONE
+    first = list(enumerate(symbols[: len(vectors)]))
+    return determinant([{j: vector[z] for j, z in first if z in vector} for vector in vectors])
+
+
 class Products:
     """Takes relative invariants one at a time, and gives an invariant whenever their cofactors become dependent."""
 
@@ -217,6 +228,26 @@ class Products:
         self.moving = moving
         self._bases: list[Scalar] = []
         self._echelon = Echelon()
+
+    def companions(self, symbols: Sequence[int]) -> Iterator[Scalar]:
+        """Polynomials that transform as a small power of a known one, as a curvature's numerator does to 1 + y'^2."""
+        field, places = self.field, [ONE, *map(self.field.element, symbols)]
+        degree = max(k for k in range(7) if not k or comb(len(symbols) + k, k) <= _MAX_COMPANIONS)
+        monomials = [product(list(m)) for m in combinations_with_replacement(places, degree)]
+        for base in [p for p in self._bases if size(p) > 1][:2]:
+            rates = cofactors(field, self.vectors, base, self.moving) or {}
+            for twice in range(1, 7):
+                basis = monomials
+                for i in sorted(range(len(self.vectors)), key=lambda i: cost(self.vectors[i])):
+                    checkpoint()
+                    rate = rates.get(i, ZERO) * fmpq(twice, 2)
+                    images = [{0: c} if (c := derive(field, self.vectors[i], p) - rate * p) else {} for p in basis]
+                    basis = [combination(weights, basis) for weights in relations(coordinates(images, self.moving))]
+                yield from (
+                    numerator(p) / rational_content([p])
+                    for p in basis
+                    if support_of(p / base ** (twice // 2)) & self.moving
+                )
 
     def add(self, p: Scalar) -> Scalar | None:
         if (row := cofactors(self.field, self.vectors, p, self.moving)) is None:

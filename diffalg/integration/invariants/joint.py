@@ -29,6 +29,7 @@ from diffalg.integration.invariants.algebraic import (
     Contractions,
     PolynomialSearch,
     Products,
+    lie_determinant,
     visible_factors,
     without_translations,
 )
@@ -56,7 +57,8 @@ def denominators(field: Field, values: Iterable[Scalar]) -> list[Scalar]:
 class JointInvariants:
     """Functionally independent solutions of X(f) = 0 for all the fields: polynomials first, by degree.
 
-    `known` invariants come first in `values`. `hints` are likely invariants, tried before the characteristics are.
+    `known` invariants come first in `values`. `hints` are likely invariants or relative invariants, tried before the
+    characteristics are.
     """
 
     def __init__(
@@ -110,7 +112,17 @@ class JointInvariants:
                     if p not in seen and (c := products.add(p)) is not None:
                         yield c
                     seen.append(p)
-        yield from hints
+        tried = list[Scalar]()
+        for c in hints:
+            tried.append(c)
+            yield c
+        if len(vectors) > 1:
+            for c in [lie_determinant(products.vectors, present), *self.values, *tried]:
+                factors = (p for side in (numerator(c), denominator(c)) for p, _ in moving_factors(field, side, moving))
+                new = [p for p in factors if p not in seen]
+                seen += new
+                yield from filter(None, map(products.add, new))
+            yield from filter(None, map(products.add, products.companions(present)))
         yield from sorted(self._tidied(rectify(distribution).invariants), key=self._cost)
 
     def _cost(self, c: Scalar) -> tuple[int, bool, int]:

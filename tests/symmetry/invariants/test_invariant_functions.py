@@ -85,6 +85,16 @@ def test_curvatures_of_plane_curves(fields, order, published):
     assert_equivalent(differential_invariants(fields, dependent="u", independent="x", order=order), published)
 
 
+def test_geodesic_curvature_on_the_sphere_and_its_derivative():
+    x, u, p, q, r = sympy.symbols("x u u_x u_xx u_xxx")
+    fields = ["u*D[x] - x*D[u]", "(1 + x^2 - u^2)*D[x] + 2*x*u*D[u]", "2*x*u*D[x] + (1 - x^2 + u^2)*D[u]"]
+    scale, speed = 1 + x**2 + u**2, sympy.sqrt(1 + p**2)
+    curvature = scale * q / speed**3 + 2 * (u - x * p) / speed
+    rate = curvature.diff(x) + p * curvature.diff(u) + q * curvature.diff(p) + r * curvature.diff(q)
+    found = differential_invariants(fields, dependent="u", independent="x", order=3)
+    assert_equivalent(found, [curvature, rate * scale / speed])
+
+
 def test_the_projective_curvature_has_order_seven():
     algebra = lie_symmetries("u_xx = 0")
     assert [len(differential_invariants(algebra, order=k)) for k in (6, 7)] == [0, 1]
