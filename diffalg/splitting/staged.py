@@ -65,7 +65,7 @@ class StagedBranch(Branch):
             p = c.parts()[0]
             # Composing takes time for every generator of the context, and putting in numbers does not.
             if numbers := {position(p, index): value for index, value in rules.items() if isinstance(value, fmpq)}:
-                c = field.scalar(p.subs(numbers))
+                c = field.scalar(p.subs(dict(numbers.items())))
                 continue
             if p.context().nvars() > _MANY_GENERATORS:
                 c = field.replace(c, rules)
