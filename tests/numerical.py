@@ -60,6 +60,11 @@ def at(expr, x, value):
     return expr.xreplace({x: value})
 
 
+def with_limit(integral):
+    ((x, *limit),), z = integral.limits, sympy.Dummy()
+    return sympy.Integral(at(integral.function, x, z), (z, *(limit or [x])))
+
+
 def quadratures(expr):
     return expr.replace(lambda e: isinstance(e, sympy.Integral), quadrature)
 
@@ -137,7 +142,8 @@ def satisfies(solution):
         s, values, constraints = solution.parameter, dict(zip(system.dependent, ordinates)), constraints[1:]
     elif getattr(solution, "form", None) == "implicit" and solution.equations[0].rhs == 0 and len(values) == 1:
         ((y, f),) = values.items()
-        relation = quadratures(solution.equations[0].lhs).xreplace({sympy.Symbol(y.name): f})
+        relation = solution.equations[0].lhs.replace(lambda e: isinstance(e, sympy.Integral), with_limit)
+        relation = relation.xreplace({sympy.Symbol(y.name): f})
         constraints = [*constraints[:-1], sympy.Eq(relation, 0, evaluate=False)]
     defined = Defined(functions, constraints)
     abscissa, sides = defined.applied(abscissa), []

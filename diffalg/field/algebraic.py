@@ -128,7 +128,8 @@ def _trager(field: Field, p: Dense, tower: int, x: int) -> list[Dense]:
     indices = list(bits(tower))
     if field.root_budget is not None:
         degrees = prod(len(field.generators[g].arguments) for g in indices)
-        if degrees**2 * (len(p) - 1) * sum(map(size, p)) > field.root_budget:
+        terms = sum(map(size, [*p, *(c for g in indices for c in field.generators[g].arguments)]))
+        if degrees**2 * (len(p) - 1) * terms > field.root_budget:
             raise LimitError("a polynomial is too large to factor over the radicals")
     for attempt in count(1):
         checkpoint()

@@ -9,7 +9,7 @@ import sympy
 from flint import fmpq
 from sympy.core.function import AppliedUndef
 
-from diffalg.errors import UnsupportedError
+from diffalg.errors import InputError, UnsupportedError
 from diffalg.field import elementary
 from diffalg.field.constants import pi
 from diffalg.field.element import Element, Scalar, denominator, numerator, size, support_of, total
@@ -151,6 +151,9 @@ SPECIAL_FUNCTIONS = (*_BESSEL, *_AIRY, sympy.erf, sympy.erfi, sympy.Ei, sympy.Si
 
 def special(field: Field, function: Any, arguments: Sequence[Scalar]) -> Scalar:
     """One of SPECIAL_FUNCTIONS. Bessel functions are brought to two neighbouring orders."""
+    if not arguments[-1] and function in (*_BESSEL, sympy.Ei, sympy.Ci):
+        if function not in (sympy.besselj, sympy.besseli) or not isinstance(arguments[0], fmpq) or arguments[0] < 0:
+            raise InputError(f"{function.__name__} has no value at 0 here")
     if function in _BESSEL:
         (order, z), (a, b) = arguments, _BESSEL[function]
         same = (g for g in field.of_kind(Special) if g.function is function and g.arguments[1] == z)
@@ -195,7 +198,9 @@ def integral(field: Field, integrand: Scalar, symbol: int) -> Scalar:
     found = combination_of(last, rows)
     if found is not None:
         return total([c * field.element(known[j]) for j, c in found.items()])
-    top, bottom = (min(by_monomials(p, moving).values(), key=size) for p in (numerator(integrand), denominator(integrand)))
+    top, bottom = (
+        min(by_monomials(p, moving).values(), key=size) for p in (numerator(integrand), denominator(integrand))
+    )
     scale = top / bottom
     integrand = integrand / scale
     expr = sympy.Integral(express(integrand), field.generators[symbol].expr)

@@ -30,7 +30,7 @@ from symmetry.fields import VectorField, coordinates_of
 from symmetry.point import point_symmetries
 from symmetry.reduction.jets import Chains, branches_of, orders_of
 from symmetry.reduction.riccati import by_riccati
-from symmetry.reduction.singular import factors_of, is_covered, lower_equations, scalar_ode, unsolved
+from symmetry.reduction.singular import as_typed, factors_of, is_covered, lower_equations, scalar_ode, unsolved
 from symmetry.reduction.steps import projected, successive
 
 _SECONDS = 4  # of CPU time, for one attempt
@@ -314,7 +314,7 @@ def curves_of(system: System, fields: Sequence[VectorField] = (), *, is_final: b
     """The solutions of one ODE for one unknown: general families first."""
     found: list[Curve] = []
     parts = factors_of(system, [system.with_symbols(e.lhs - e.rhs) for e in system.equations])
-    for part in sorted((scalar_ode(system, p) for p in parts), key=orders_of, reverse=True):
+    for part in sorted((as_typed(system, p) for p in parts), key=orders_of, reverse=True):
         (order,) = orders_of(part)
         if not is_covered(part, [curve for curve in found if curve.freedom > order]):
             attempt = Integration(part, fields, is_final).general()

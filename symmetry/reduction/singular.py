@@ -25,6 +25,13 @@ def scalar_ode(system: System, expr: sympy.Expr) -> System:
     return System._of([sympy.Eq(system.with_functions(expr), 0, evaluate=False)], system.dependent, system.independent)
 
 
+def as_typed(system: System, factor: sympy.Expr) -> System:
+    """The equation factor = 0. If that is the whole of the system, its own kernels are kept: cos(x), not cos(2*x)."""
+    space, part = jet_space(system), scalar_ode(system, factor)
+    (whole,), (side,) = ([space.scalar(e.lhs - e.rhs) for e in s.equations] for s in (system, part))
+    return part if space.jets_in(whole / side) else System._of(system.equations, system.dependent, system.independent)
+
+
 def factors_of(system: System, exprs: Iterable[sympy.Expr]) -> list[sympy.Expr]:
     """The irreducible factors of the numerators that hold an unknown and can vanish."""
     space = jet_space(system)

@@ -87,10 +87,10 @@ class Directions:
         known, best = field.beneath(support_of(equation)), None
         for symbol in reversed(self.coordinates):
             if roots := attempted(partial(solve_for, field, equation, symbol), _SECONDS):
-                cost = max(new_kernels(field, root, known) for root in roots)
+                cost = max((new_kernels(field, root, known), size(root)) for root in roots)
                 if best is None or cost < best[0]:
                     best = cost, symbol, roots
-                if not cost or not self.rationally:
+                if not cost[0] or not self.rationally:
                     break
         if best is None:
             return None
@@ -182,7 +182,7 @@ class Directions:
         """The curves on which an equation holds, when there are two coordinates."""
         if (branches := replace(self, fields=(), direction={}).hypersurfaces(equation)) is not None:
             relation = attempted(lambda: self._as_relation(equation))
-            return [branch.curve(relation) for branch in branches]
+            return [*(branch.curve(relation) for branch in branches), *self._at_poles(equation, branches)]
         field, (a, b) = self.context.field, self.coordinates
         zeros = Assumptions(field)
         zeros.nonzero(field.norm(equation, field.dependents(1 << a | 1 << b)))
@@ -197,6 +197,20 @@ class Directions:
             .restricted(b, function)
             .curve(attempted(lambda: self._as_relation(equation)))
         ]
+
+    def _at_poles(self, equation: Scalar, branches: list[Directions]) -> Iterator[Curve]:
+        """The level curves for the constants that the roots divide by, as a circle's radius hides the lines."""
+        context, field = self.context, self.context.field
+        poles = [1 / denominator(c) for branch in branches for c in branch.point]
+
+        def special(values: dict[int, Scalar]) -> list[Curve]:
+            left, *point = (substitute(field, c, values) for c in (numerator(equation), *self.point))
+            is_curve = field.symbols_of(left) & mask_of(self.coordinates)
+            return replace(self, point=tuple(point)).level_curves(left) if is_curve else []
+
+        for k, constant in enumerate(self.constants):
+            for value in context.special_values(poles, constant, self.constants[k + 1 :]):
+                yield from attempted(partial(special, {field.symbol(constant): value})) or ()
 
     def determinant(self) -> Scalar:
         """It vanishes where the fields and the direction fail to fill the tangent space."""
@@ -223,10 +237,17 @@ class Directions:
         highest = next(s for s in reversed(self.coordinates) if field.symbols_of(integral) >> s & 1)
         integral = joined_logarithms(field, integral, highest) or integral
         moving = field.dependents(mask_of(self.coordinates))
-        top, bottom = (by_monomials(part(integral), moving) for part in (numerator, denominator))
-        return (
-            integral * min(bottom.values(), key=size) / min((c for m, c in top.items() if m or len(top) == 1), key=size)
-        )
+        constants = field.dependents(mask_of(map(field.symbol, self.constants))) if self.constants else 0
+
+        def unit(part: Scalar, is_top: bool) -> Scalar:
+            terms = by_monomials(part, moving)
+            c = min((c for m, c in terms.items() if m or not is_top or len(terms) == 1), key=size)
+            # To divide just some terms by an earlier constant would lose the level at which that is 0.
+            for p, k in moving_factors(field, c, constants):
+                c = c if denominator(part / p**k) == 1 else c / p**k
+            return c
+
+        return integral * unit(denominator(integral), False) / unit(numerator(integral), True)
 
 
 def by_quadratures(directions: Directions) -> list[Curve] | None:

@@ -20,6 +20,8 @@ from diffalg.field import (
     support_of,
     univariate,
 )
+from diffalg.field.constants import imaginary_unit
+from diffalg.field.generators import Exponential
 from diffalg.integration.ansatz import moving_factors
 from diffalg.integration.ordinary.curves import Context, attempted
 
@@ -28,10 +30,16 @@ _MAX_SIZE = 200
 
 def cleared(relation: sympy.Expr) -> sympy.Expr:
     """Without its denominator, unless that would spoil a first integral's form or bring in i."""
-    top = express(numerator(Converter(Field())(relation)))
-    return min(
-        top, sympy.expand_mul(relation, deep=False), relation, key=lambda e: (e.has(sympy.I), sympy.count_ops(e))
-    )
+    field = Field()
+    c = numerator(Converter(field)(relation))
+    found = [express(c), sympy.expand_mul(relation, deep=False), relation]
+    if angles := [g.index for g in field.of_kind(Exponential, support_of(c)) if g.imaginary]:
+        # A polynomial in exp(i*g) is real only once its powers are centred.
+        for index in angles:
+            powers = field.in_powers_of(c, index)
+            c = c / field.element(index) ** ((max(powers) + min(powers)) // 2)
+        found += [express(c), express(c * imaginary_unit(field))]
+    return min(found, key=lambda e: (e.has(sympy.I), sympy.count_ops(e)))
 
 
 def with_angles(expr: sympy.Expr) -> sympy.Expr:

@@ -70,7 +70,18 @@ def presentable(system: System, curve: Curve) -> list[Curve]:
         found.append([_tidied(system, curve) or (curve, [])])
     best = min(found, key=cost)
     members = filter(None, (verified(system, c) for c in distinct([c for _, members in best for c in members])))
-    return distinct([*(c for c, _ in best), *(c for member in members for c in presentable(system, member))])
+    branches = [c for main, _ in best for c in (main, *_conjugates(system, main))]
+    return distinct([*branches, *(c for member in members for c in presentable(system, member))])
+
+
+def _conjugates(system: System, curve: Curve) -> Iterator[Curve]:
+    """The other signs of the square roots. A constant that was taken to be positive may have absorbed them."""
+    exprs = sympy.Tuple(curve.x, *curve.values)
+    roots = [e for e in exprs.atoms(sympy.Pow) if e.exp.is_Rational and e.exp.q == 2 and e.base.has(PARAMETER)]
+    for base in sorted({e.base for e in roots}, key=sympy.default_sort_key)[:2] if not curve.functions else ():
+        x, *values = exprs.xreplace({e: -e for e in roots if e.base == base})
+        if (other := verified(system, replace(curve, x=x, values=tuple(values)))) is not None:
+            yield other
 
 
 def _members_at_poles(curve: Curve, exprs: Sequence[sympy.Expr], barred: Sequence[sympy.Symbol] = ()) -> list[Curve]:

@@ -20,11 +20,13 @@ from diffalg.field import (
     substitute,
     support_of,
 )
+from diffalg.field.functions import Applied
 from diffalg.field.matrices import coordinates, relations
 from diffalg.integration.ansatz import combination, moving_factors
 from diffalg.integration.ordinary import planar
 from diffalg.integration.ordinary.curves import Context, Curve, lifts_of, next_constant
 from diffalg.integration.ordinary.directions import Directions
+from diffalg.integration.quadrature import antiderivative
 from diffalg.limits import checkpoint
 
 _MAX_DEGREE = 4
@@ -32,16 +34,20 @@ _MAX_TERMS = 320
 
 
 def _other_terms(directions: Directions) -> tuple[list[Scalar], list[Scalar]]:
-    """Factors for polynomials of low degree, and logarithms of the coordinates that cannot change sign."""
-    field, factors, logarithms = directions.context.field, list[Scalar](), []
+    """Factors for low degrees; and logarithms of coordinates that keep their sign, and integrals of functions."""
+    field, factors, summands = directions.context.field, list[Scalar](), []
     moving = field.dependents(mask_of(directions.coordinates))
     for s, rate in directions.direction.items():
         poles = [1 / p for p, _ in moving_factors(field, denominator(rate), moving)]
         kernels = [field.element(g) for g in bits(support_of(rate) & moving & field.kernels)]
         field.note(factors, [*poles, *kernels, *(k * p for k in kernels for p in poles)])
         if denominator(rate / field.element(s)) == denominator(rate):
-            logarithms.append(elementary.log(field, field.element(s)))
-    return factors, logarithms
+            summands.append(elementary.log(field, field.element(s)))
+        for call in field.of_kind(Applied, support_of(rate) & moving):
+            if (call.symbols & moving).bit_count() == 1 and call.name not in field.definitions:
+                z = (call.symbols & moving).bit_length() - 1
+                summands.append(antiderivative(field, field.element(call.index), z))
+    return factors, summands
 
 
 def first_integrals(directions: Directions) -> Iterator[Scalar]:
@@ -49,7 +55,7 @@ def first_integrals(directions: Directions) -> Iterator[Scalar]:
     field, count = directions.context.field, len(directions.coordinates)
     moving = field.dependents(mask_of(directions.coordinates))
     places: list[Scalar] = [ONE, *map(field.element, directions.coordinates)]
-    factors, logarithms = _other_terms(directions)
+    factors, summands = _other_terms(directions)
 
     def monomials(degree: int) -> list[Scalar]:
         return [elementary.product(list(m)) for m in combinations_with_replacement(places, degree)]
@@ -59,7 +65,7 @@ def first_integrals(directions: Directions) -> Iterator[Scalar]:
         if comb(count + degree, degree) + len(factors) * comb(count + low, low) > _MAX_TERMS:
             return
         terms, images = list[Scalar](), []
-        field.note(terms, [*monomials(degree)[1:], *logarithms, *(f * m for f in factors for m in monomials(low))])
+        field.note(terms, [*monomials(degree)[1:], *summands, *(f * m for f in factors for m in monomials(low))])
         for term in terms:
             checkpoint()
             images.append({0: image} if (image := directions.derive(term)) else {})
@@ -89,7 +95,7 @@ class Descent:
         if len(directions.coordinates) == 2:
             return self._in_plane(directions)
         integral = next(first_integrals(directions), None)
-        return None if integral is None else self._on_levels(directions, integral)
+        return None if integral is None else self._on_levels(directions, directions.context.named(integral))
 
     def _suspect(self, directions: Directions, c: Scalar) -> None:
         field = directions.context.field

@@ -5,6 +5,8 @@ Its symmetries are as hard to find as the solutions of that linear equation, and
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import sympy
 
 from diffalg.field import ONE, ZERO, denominator, elementary, total
@@ -40,5 +42,6 @@ def by_superposition(directions: Directions) -> list[Curve] | None:
     a, b = map(context.scalar, constants)
     root = elementary.any_root(field, -k, 2)
     squares = [((a * u + b * v) ** 2 + k * v * v) / a, *(2 * sign * root * u * v + a * v * v for sign in (1, -1))]
-    roots = (elementary.any_root(field, square, 2) for square in squares)
-    return [context.curve([field.element(x), sign * c], x, constants) for c in roots for sign in (1, -1)]
+    # One field for all three roots would spend its time on their relations.
+    curves = (context.curve([field.element(x), square], x, constants) for square in squares)
+    return [replace(c, values=(sign * sympy.sqrt(c.values[0]),)) for c in curves for sign in (1, -1)]

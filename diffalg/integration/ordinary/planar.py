@@ -45,6 +45,7 @@ class Plane:
         """Q = F(x)*G(y) times 1, the slope, or the inverse of its denominator."""
         field, x, y, slope = self.field, self.x, self.y, self.slope
         growth = field.diff(slope, y) / slope if slope else ZERO
+        found = []
         for base in (ONE, slope, 1 / denominator(slope)):
             # F'/F + slope*G'/G = target, and two derivatives leave G'/G alone.
             target = -self.defect(base) / base
@@ -56,7 +57,9 @@ class Plane:
                 g = growth if base == ONE else ZERO
             f = target - slope * g
             if not field.diff(g, x) and not field.diff(f, y):
-                yield base * elementary.exp(field, self.context.integral(f, x) + self.context.integral(g, y))
+                found.append((base, f, g))
+        for base, f, g in sorted(found, key=lambda item: size(item[1]) + size(item[2])):
+            yield base * elementary.exp(field, self.context.integral(f, x) + self.context.integral(g, y))
 
     def _monomials(self, degree: int) -> list[Scalar]:
         x, y = self.field.element(self.x), self.field.element(self.y)

@@ -11,6 +11,7 @@ from dataclasses import replace
 import sympy
 
 from diffalg.field import ONE, ZERO, Field, Scalar, denominator, size, total
+from diffalg.field.elementary import conjugate
 from diffalg.field.inversion import kernels_around
 from diffalg.field.matrices import common_denominator
 from diffalg.integration.interface import linear_solution
@@ -66,6 +67,7 @@ def linearized(directions: Directions, taken: set[str]) -> list[Curve] | None:
     if basis:
         # The solutions are densities, and share a factor that does not matter.
         unit = common_denominator(b / basis[0] for b in basis) / basis[0]
+        unit = unit if conjugate(field, unit) == unit else 1 / basis[0]
         rest, basis = rest * unit, [b * unit for b in basis]
     plane = replace(directions, coordinates=(x, y), rationally=False)
     # The weights matter up to a factor, so the last that is not zero is 1.

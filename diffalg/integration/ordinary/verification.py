@@ -24,6 +24,10 @@ _MAX_SIGNS = 4
 _SECONDS = 5
 
 
+def _divides(p: Scalar, c: Scalar) -> bool:
+    return not isinstance(denominator(numerator(c) / numerator(p)), Element)
+
+
 class _Trial:
     """The curve and its derivatives, with some expressions taken to be positive."""
 
@@ -38,7 +42,9 @@ class _Trial:
 
     def along(self, c: Scalar) -> Scalar:
         checkpoint()
-        return self.field.diff(c, self.context.parameter) / self.field.diff(self.x, self.context.parameter)
+        if not (speed := self.field.diff(self.x, self.context.parameter)):
+            raise InputError("the independent variable is constant along the curve")
+        return self.field.diff(c, self.context.parameter) / speed
 
     def jet(self, unknown: int, order: int) -> Scalar:
         known = self._jets[unknown]
@@ -57,16 +63,28 @@ class _Trial:
     def vanishes(self, expr: sympy.Expr) -> bool:
         if not (residual := self.value(expr)):
             return True
-        field, relations = self.field, {f.name: f.relation for f in self.curve.functions}
-        zeros = [self.context.scalar(tie) for tie in self.curve.ties]
-        for call in list(field.of_kind(Applied, field.beneath(support_of(residual)))):
-            if (relation := relations.get(call.name)) is not None:
-                zeros.append(Converter(field, {SLOT: call.arguments[0]})(relation))
-        return any(not isinstance(denominator(numerator(residual) / numerator(zero)), Element) for zero in zeros)
+        return any(
+            _divides(zero, residual)
+            for zero in [*map(self.context.scalar, self.curve.ties), *self._relations(residual)]
+        )
+
+    def _relations(self, c: Scalar) -> list[Scalar]:
+        """What vanishes by the definitions of the implicit functions in a scalar."""
+        field, relations = self.field, {f.name: f.relation for f in self.curve.functions if f.relation is not None}
+        calls = [call for call in field.of_kind(Applied, field.beneath(support_of(c))) if call.name in relations]
+        return [Converter(field, {SLOT: call.arguments[0]})(relations[call.name]) for call in calls]
+
+    def _lies_in_a_pole(self) -> bool:
+        """Whether a factor of an implicit function's relation is one at which the curve is undefined."""
+        scalars = [self.x, *(jets[0] for jets in self._jets)]
+        zeros = [zero for c in scalars for zero in self._relations(c)]
+        poles = self.context.singular_factors(scalars) if zeros else []
+        held = mask_of(call.index for call in self.field.of_kind(Applied))
+        return any(_divides(p, zero) for p in poles if support_of(p) & held for zero in zeros)
 
     def holds(self) -> bool:
         system = self.system
-        if not self.field.diff(self.x, self.context.parameter):
+        if not self.field.diff(self.x, self.context.parameter) or self._lies_in_a_pole():
             return False
         claims = [e.lhs - e.rhs for e in system.equations]
         try:

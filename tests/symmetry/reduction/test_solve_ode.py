@@ -34,6 +34,7 @@ SOLVABLE = [
     ("y'' = y'/y^2 - 1/(x*y)", 2),
     ("y'' + 2*y'/x + y^5 = 0", 2),
     ("y'' = 1/y^3", 2),
+    ("y'' + y*y' = y^3", 2),
     ("y''^2 = (1 + y'^2)^3", 2),
     ("y''' + y*y'' + y'^2 = 0", 3),
     ("y'''/y' - 3/2*(y''/y')^2 = x", 3),
@@ -47,6 +48,8 @@ SLOW = [
     ("y'' = (x*y' - y)^3", 2),
     ("y'' + w^2*y = k/y^3", 2),
     ("y'' = x^(-5)*y^2", 2),
+    ("y'' + y'/x + exp(y) = 0", 2),
+    ("y'' = 2*x*y*y' + y^2", 2),
     (["S' = -b*S*J", "J' = b*S*J - g*J", "R' = g*J"], 3),
     (["x' = x*(1 - x^2 - y^2) - y", "y' = y*(1 - x^2 - y^2) + x"], 2),
     (["x' = y*z", "y' = -x*z", "z' = -k^2*x*y"], 3),
@@ -117,10 +120,19 @@ def test_the_third_order_equation_with_a_heisenberg_algebra(fields):
         ("y''' + 6*y*y' = c*y'", 5),
         ("2*y'*y''' = 3*y''^2", 1 + 2 / x),
         ("2*y'*y''' = 3*y''^2", 1 + 2 * x),
+        ("y'*y''' = 3*y''^2", 1 + 2 * x),
+        ("(x^2 + y^2)*y'' = 2*(1 + y'^2)*(x*y' - y)", 2 * x),
+        ("(x*y' - y)^2 = y'^2 + 1", -sympy.sqrt(1 - x**2)),
     ],
 )
 def test_special_solutions_are_not_lost(equation, special):
     assert reaches(solve_ode(equation), special)
+
+
+def test_both_halves_of_a_circle():
+    upper, lower = (s.values["y"] for s in general(solve_ode("(1 + y'^2)*y''' = 3*y'*y''^2"), 3))
+    assert upper != lower
+    assert not sympy.expand(upper + lower).has(x)
 
 
 def test_special_solutions_of_systems():
