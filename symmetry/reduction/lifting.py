@@ -146,9 +146,10 @@ class Lift:
         def family(
             branch: Sequence[sympy.Expr], functions: Sequence[sympy.Expr], constraints: Sequence[sympy.Basic]
         ) -> Solution:
-            stated = [*(replace_symbols(c, dict(zip(self.plain, branch))) for c in conditions), *self.assumed]
-            stated = list(dict.fromkeys(c for c in stated if c is not sympy.true))
             values = dict(zip(self.system.dependent, branch))
+            stated = [replace_symbols(c, dict(zip(self.plain, branch))) for c in conditions]
+            stated += (evaluated(c, values) if c in reducer.signs else c for c in self.assumed)
+            stated = list(dict.fromkeys(c for c in stated if c is not sympy.true))
             constants = [c for c in solution.constants if any(e.has(c) for e in [*branch, *constraints, *stated])]
             return Solution(self.system, values, constants, functions, constraints, stated)
 

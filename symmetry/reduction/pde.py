@@ -99,7 +99,7 @@ class Reduction(Printable):
 
     @property
     def assumptions(self) -> list[sympy.Basic]:
-        """What the parameters and arbitrary functions must keep non-zero."""
+        """What the parameters and arbitrary functions must keep non-zero, and the signs taken for abs."""
         return list(self._assumptions)
 
     def _sections(self, printer: Any, old: Any, new: Any) -> list[tuple[str, list[str]]]:
@@ -107,7 +107,7 @@ class Reduction(Printable):
             ("Similarity variables", [f"{printer(z)} = {printer(c)}" for z, c in self._variables.items()]),
             ("Form of the solution", [old(e) for e in self._ansatz]),
             ("Reduced system", [new(e) for e in self._system._statements()] or ["0 = 0"]),
-            ("Assuming", [printer(as_condition(c)) for c in self._assumptions]),
+            ("Assuming", [old(as_condition(c)) for c in self._assumptions]),
         ]
         return [(title, lines) for title, lines in sections if lines]
 
@@ -131,7 +131,7 @@ class Reduction(Printable):
             "invariants": {f.name: text(c) for f, c in self._invariants.items()},
             "ansatz": [self._original.text(e) for e in self._ansatz],
             "reduced": self._system.to_json(),
-            "assumptions": [text(c) for c in self._assumptions],
+            "assumptions": [self._original.text(c) for c in self._assumptions],
         }
 
 

@@ -12,7 +12,7 @@ from functools import partial
 import sympy
 
 from diffalg.errors import UnsupportedError
-from diffalg.field import Assumptions, Converter, Field, express, substitute
+from diffalg.field import Assumptions, Converter, Field, express
 from diffalg.integration import Solution, solve
 from diffalg.integration.elimination import evaluated
 from diffalg.integration.invariants import planar
@@ -201,15 +201,22 @@ def general_solutions(system: System, taken: Collection[str] = ()) -> list[Solut
     return [form for s in found for form in (s, *hyperbolic_forms(s))]
 
 
+def _at_rest(system: System, expr: sympy.Expr) -> sympy.Expr:
+    return replace_symbols(expr, {d: sympy.S.Zero for d in expr.atoms(sympy.Derivative) if d.expr in system.dependent})
+
+
+def _equilibria(system: System) -> list[sympy.Expr]:
+    """The isolated constant solutions."""
+    (equation,) = system.equations
+    roots = attempted(partial(_roots, system, _at_rest(system, equation.lhs - equation.rhs)), SEARCH_SECONDS)
+    return [c for c in roots or [] if not c.has(*system.independent, sympy.I)]
+
+
 def _levels(system: System, integral: sympy.Expr) -> list[sympy.Expr]:
-    """The values of an integral at the isolated equilibria."""
-    (u,), (z,) = system.dependent, system.independent
-    at_rest = {d: sympy.S.Zero for c in (integral, *system.equations) for d in c.atoms(sympy.Derivative) if d.expr == u}
-    side, space = replace_symbols(system.equations[0].lhs - system.equations[0].rhs, at_rest), jet_space(system)
-    y, height = space.index(space.derivatives.unknowns[0]), space.scalar(replace_symbols(integral, at_rest))
-    rests = solve_for(space.field, space.scalar(side), y) if space.scalar(side) else []
-    values = (attempted(partial(substitute, space.field, height, {y: c})) for c in rests)
-    return [express(c) for c in values if c is not None and not express(c).has(z, sympy.I)]
+    """The values of an integral at the equilibria."""
+    (u,), convert = system.dependent, Converter(Field())
+    values = (attempted(partial(convert, evaluated(_at_rest(system, integral), {u: c}))) for c in _equilibria(system))
+    return [level for c in values if c is not None and not (level := express(c)).has(*system.independent, sympy.I)]
 
 
 def _separatrices(system: System) -> Iterator[Solution]:
@@ -222,6 +229,7 @@ def _separatrices(system: System) -> Iterator[Solution]:
         levels = attempted(partial(_levels, system, integral), SEARCH_SECONDS) or []
         for level in dict.fromkeys(levels if is_energy and levels else [sympy.S.Zero, *levels]):
             yield from _closed_forms(_with_side(system, integral - level))
+    yield from (Solution(system, {system.dependent[0]: c}) for c in _equilibria(system))
 
 
 def _closed_forms(system: System) -> Iterator[Solution]:

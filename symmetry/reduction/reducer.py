@@ -252,7 +252,15 @@ class Reducer:
     def assumptions(self) -> list[sympy.Basic]:
         found, _ = self.orbits.assumptions, self.system
         found.pivots += denominators(self.field, [*self.similarity.forward, *self._backward.values()])
-        return found.special()
+        return [*found.special(), *self.signs]
+
+    @cached_property
+    def signs(self) -> list[sympy.Basic]:
+        """The side of each abs and sign in the system on which it was reduced."""
+        space = jet_space(self.wide)
+        for call in sorted({f for e in self.wide.equations for f in e.atoms(sympy.Abs, sympy.sign)}, key=str):
+            space.scalar(call)
+        return [sympy.Gt(space.with_functions(express(c)), 0, evaluate=False) for c in space.field.assumed_positive]
 
 
 def _by_unknowns(reducer: Reducer, c: Scalar) -> sympy.Expr:

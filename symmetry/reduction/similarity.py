@@ -29,6 +29,7 @@ from diffalg.integration.invariants.derivations import bracket
 from diffalg.integration.variables import inverse
 from diffalg.jets import JetSpace
 from diffalg.notation import System, text
+from diffalg.notation.roles import conventional_order
 from symmetry.fields import VectorField, components_on
 from symmetry.invariants.functions import require_point_field
 
@@ -112,13 +113,14 @@ class Orbits:
             )
 
     def _in_order(self) -> list[int]:
-        """The coordinates, with pivots first that spare a division by a parameter, as x does for c*D[t] + D[x]."""
+        """Likely pivots first: time, unless another spares a division by a parameter, as x does in c*D[t] + D[x]."""
         field = self.field
-        symbols = [field.symbols_of(*(v[x] for v in self.vectors if x in v)) for x in self.independent]
-        if any(held & mask_of(self.coordinates) for held in symbols):
-            return self.coordinates
-        is_late = dict(zip(self.independent, map(bool, symbols)))
-        return [*sorted(self.independent, key=is_late.__getitem__), *self.dependent]
+        by_name = {field.generators[x].expr.name: x for x in self.independent}
+        order = [by_name[name] for name in conventional_order(by_name)]
+        held = {x: field.symbols_of(*(v[x] for v in self.vectors if x in v)) for x in order}
+        if not any(symbols & mask_of(self.coordinates) for symbols in held.values()):
+            order.sort(key=lambda x: bool(held[x]))
+        return [*order, *self.dependent]
 
     def _checked(self, values: Sequence[sympy.Expr]) -> list[Scalar]:
         found = list(map(Converter(self.field), values))

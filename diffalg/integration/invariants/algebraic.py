@@ -231,7 +231,8 @@ class Products:
 
     def companions(self, symbols: Sequence[int]) -> Iterator[Scalar]:
         """Polynomials that transform as a small power of a known one, as a curvature's numerator does to 1 + y'^2."""
-        field, places = self.field, [ONE, *map(self.field.element, symbols)]
+        field = self.field
+        places: list[Scalar] = [ONE, *map(field.element, symbols)]
         degree = max(k for k in range(7) if not k or comb(len(symbols) + k, k) <= _MAX_COMPANIONS)
         monomials = [product(list(m)) for m in combinations_with_replacement(places, degree)]
         for base in [p for p in self._bases if size(p) > 1][:2]:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import sympy
 
-from diffalg.errors import InputError, UnsupportedError
+from diffalg.errors import InputError, LimitError, TimeLimitError, UnsupportedError
 from diffalg.field import (
     Assumptions,
     Field,
@@ -38,8 +38,9 @@ from diffalg.integration.invariants.rectification import Rectification, rectify
 from diffalg.integration.invariants.straightening import without_root
 from diffalg.integration.isolation import solve_for
 from diffalg.integration.quadrature import antiderivative
-from diffalg.limits import checkpoint
+from diffalg.limits import allowance, checkpoint
 
+_SECONDS = 30  # of CPU time, for the characteristics
 _DEGREES = range(1, 7)
 _SMALL, _LARGE = 1100, 6000  # monomials in one linear system
 
@@ -123,7 +124,15 @@ class JointInvariants:
                 seen += new
                 yield from filter(None, map(products.add, new))
             yield from filter(None, map(products.add, products.companions(present)))
-        yield from sorted(self._tidied(rectify(distribution).invariants), key=self._cost)
+        try:
+            with allowance(_SECONDS):
+                chart = rectify(distribution)
+        except TimeLimitError:
+            raise
+        except LimitError:
+            checkpoint()  # an enclosing allowance may be what ran out
+            return  # `count` tells how many are missing
+        yield from sorted(self._tidied(chart.invariants), key=self._cost)
 
     def _cost(self, c: Scalar) -> tuple[int, bool, int]:
         field, moving = self.field, self.field.dependents(self._symbols)

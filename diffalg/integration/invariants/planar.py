@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from diffalg.field import ONE, ZERO, Field, Scalar, denominator, elementary, numerator, support_of
+from diffalg.field import ONE, ZERO, Field, Scalar, denominator, elementary, numerator, size, support_of
 from diffalg.field.generators import Arctangent
 from diffalg.field.inversion import kernels_around
 from diffalg.integration.ansatz import combine, moving_factors
@@ -13,6 +13,8 @@ from diffalg.integration.isolation import joined_logarithms
 from diffalg.integration.odes import fundamental_system
 from diffalg.integration.potential import potential
 from diffalg.integration.quadrature import antiderivative, exp_of_integral
+
+_MAX_SLOPE = 200  # terms, past which two derivatives and their quotient take minutes
 
 
 def holds(field: Field, c: Scalar, symbol: int) -> bool:
@@ -32,6 +34,8 @@ def linear(field: Field, s: int, y: int, slope: Scalar) -> Iterator[Scalar]:
 
 def bernoulli(field: Field, s: int, y: int, slope: Scalar) -> Iterator[Scalar]:
     """slope = a*y + b*y^n is linear in y^(1 - n), and slope = a + b*exp(k*y) in exp(-k*y)."""
+    if size(slope) > _MAX_SLOPE:
+        return
     value = field.element(y)
     for scale, logarithm in ((value, elementary.log), (ONE, None)):
         # In terms of l = log(y) or y, the slope is a + b*exp(k*l).

@@ -195,3 +195,20 @@ def test_few_or_no_solutions(eqs, field, values):
 def test_a_field_that_is_no_symmetry_is_refused(field):
     with pytest.raises(InputError, match="not a symmetry"):
         invariant_solutions(HEAT, field)
+
+
+def test_the_order_of_the_arguments_does_not_change_the_variable():
+    u = sympy.Function("u")(x, t)
+    (family,) = invariant_solutions(u.diff(t) - u.diff(x, 2), {t: 2 * t, x: x})
+    assert holds(family, {"u": erf(x / (2 * sqrt(t)))})
+
+
+def test_the_sign_taken_for_an_absolute_value_is_stated():
+    wave, *_ = invariant_solutions("u_t = (abs(u_x)*u_x)_x", "D[t] + c*D[x]")
+    (condition,) = wave.conditions
+    assert condition.rel_op == ">" and sympy.expand(condition.lhs - wave.values["u"].diff(x)) == 0
+
+
+def test_an_equilibrium_of_an_unsolved_equation_is_listed():
+    found = closed(invariant_solutions("u_t = u_xx + u^2", "2*t*D[t] + x*D[x] - 2*u*D[u]"))
+    assert {s.values["u"] for s in found} == {-1 / t, 0}
