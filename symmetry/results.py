@@ -15,7 +15,7 @@ from diffalg.field import Assumptions, express
 from diffalg.integration import Solution, solved_conditions
 from diffalg.involution import Case, InvolutiveSystem, as_condition, describe_size, dimension_json
 from diffalg.limits import Budget, if_quick
-from diffalg.notation import Printable, System, latex, latex_lines, latex_text, text
+from diffalg.notation import Printable, System, abridged, latex, latex_lines, latex_text, text
 from diffalg.splitting import is_nonzero_in
 from symmetry.algebra import LieAlgebra
 from symmetry.determining import Determining, ansatz_equations
@@ -198,7 +198,7 @@ class Determined(Case):
 
     def _listing(self) -> list[str]:
         lines = [f"{'or' if k else 'for'} {form}" for k, form in enumerate(self._solved_forms())]
-        assumed = ", ".join(_abridged(as_condition(a)) for a in self._formula_assumptions)
+        assumed = ", ".join(abridged(text(as_condition(a))) for a in self._formula_assumptions)
         return [*lines, f"the formulas below need {assumed}"] if assumed else lines
 
     def _latex_listing(self) -> list[str]:
@@ -209,7 +209,7 @@ class Determined(Case):
         lines = [f"Read as: {self.system.describe()}", *(f"  {line}" for line in self.system._excerpt())]
         lines += [*self._case_line(text), self._heading(), *(f"  {line}" for line in self._listing())]
         if self._assumptions:
-            lines.append(f"Assuming {', '.join(_abridged(as_condition(a)) for a in self._assumptions)}")
+            lines.append(f"Assuming {', '.join(abridged(text(as_condition(a))) for a in self._assumptions)}")
         return "\n".join([*lines, self._verdict()])
 
     def to_json(self) -> dict[str, Any]:
@@ -342,12 +342,6 @@ class Symmetries(Determined):
             "generators": [str(field) for field in self._generators],
             "families": [family.to_json() for family in self._families],
         }
-
-
-def _abridged(condition: sympy.Basic) -> str:
-    if len(shown := text(condition)) <= 600:
-        return shown
-    return f"{shown[:60]} ... != 0 (in full in `assumptions` and in JSON)"
 
 
 _WITHIN = " within the ansatz"

@@ -1,7 +1,7 @@
 """Text and SymPy objects, in and out."""
 
 from diffalg.notation.namemap import NameMap
-from diffalg.notation.printing import Printable, latex, latex_lines, latex_text, text
+from diffalg.notation.printing import Printable, abridged, latex, latex_lines, latex_text, text
 from diffalg.notation.reader import read_expression, read_expressions
 from diffalg.notation.roles import Roles
 from diffalg.notation.source import decode
@@ -12,6 +12,7 @@ __all__ = [
     "Printable",
     "Roles",
     "System",
+    "abridged",
     "as_system",
     "declared_names",
     "decode",

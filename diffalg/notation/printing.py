@@ -173,3 +173,8 @@ class Printable:
 
     def _repr_latex_(self) -> str:
         return for_notebook(self.latex())
+
+
+def abridged(condition: str) -> str:
+    """The text of a condition, cut short if nobody would read it."""
+    return condition if len(condition) <= 600 else f"{condition[:60]} ... (in full in JSON)"

@@ -12,13 +12,17 @@ from diffalg.errors import DiffAlgError, InconsistentError, InputError
 from diffalg.involution import Case, Region, as_condition
 from diffalg.jets import JetSpace
 from diffalg.limits import Budget, Progress
-from diffalg.notation import Printable, System, latex_lines, latex_text
+from diffalg.notation import Printable, System, abridged, latex_lines, latex_text
 
 if TYPE_CHECKING:
     import networkx
     from matplotlib.axes import Axes
 
 T = TypeVar("T", bound=Case)
+
+
+def _listed(system: System, conditions: Sequence[sympy.Basic]) -> str:
+    return ", ".join(abridged(system.text(c)) for c in conditions)
 
 
 @dataclass(frozen=True)
@@ -51,9 +55,7 @@ class Gap(Printable):
         return self._region.contains(values)
 
     def __str__(self) -> str:
-        return (
-            f"{', '.join(map(self._region.system.text, self.conditions)) or 'all values'}: {self.status}; {self.reason}"
-        )
+        return f"{_listed(self._region.system, self.conditions) or 'all values'}: {self.status}; {self.reason}"
 
     def latex(self) -> str:
         conditions = r",\ ".join(map(self._region.system.latex, self.conditions))
@@ -225,7 +227,7 @@ class Cases(Printable, Sequence[T]):
         show = self._system.text
         lines = [f"Read as: {self._system.describe()}", self._summary()]
         for number, case in enumerate(self._cases, 1):
-            lines += ["", f"Case {number}: {', '.join(map(show, case.conditions)) or 'always'}", f"  {case._size()}"]
+            lines += ["", f"Case {number}: {_listed(self._system, case.conditions) or 'always'}", f"  {case._size()}"]
             lines += [f"  {line}" for line in case._listing()]
         lines += [line for gap in self._gaps for line in ("", f"No result for {gap}")]
         if self._assumptions:

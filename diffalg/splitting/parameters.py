@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from contextlib import suppress
+from functools import cached_property, partial
 from typing import Any
 
 import sympy
@@ -30,6 +31,7 @@ from diffalg.jets import JetSpace, Ranking, Rewriting
 from diffalg.notation import System, declared_names, fresh_name, text
 from diffalg.splitting.chain import Chain, relation
 from diffalg.splitting.decomposition import Decomposition, polynomial_in_unknowns, within
+from diffalg.splitting.projection import Projections, is_ordinary
 
 # One elimination may take this much, in terms. A set of values that needs more is reported as open.
 _MAX_TERMS, _EFFORT = 5_000, 100_000
@@ -108,11 +110,23 @@ class ParameterSpace:
 
     def strata(self, equations: Sequence[Scalar], nonzero: Sequence[Scalar] = ()) -> list[Stratum]:
         """The strata that make up the solutions. Raises Swell if the elimination outgrows its bounds."""
-        decomposition = Decomposition(self.space, equations, [*nonzero, *self.nonzero], self.assumptions, _MAX_TERMS)
-        found = [node.branch.rewriting for node in decomposition.cases(within(_EFFORT)) if node.branch]
+        nonzero = [*nonzero, *self.nonzero]
+        found = None
+        if is_ordinary(self.space, [*equations, *nonzero]):
+            with suppress(Swell):
+                attempt = partial(self._chains, 1_000, 10_000)
+                found = Projections(self.space, self.assumptions, attempt).chains(equations, nonzero)
+        if found is None:
+            found = self._chains(_MAX_TERMS, _EFFORT, equations, nonzero)
         for rewriting in found:
             rewriting.max_terms = None
         return [Stratum(self, rewriting) for rewriting in found]
+
+    def _chains(
+        self, max_terms: int, effort: int, equations: Sequence[Scalar], nonzero: Sequence[Scalar]
+    ) -> list[Rewriting]:
+        decomposition = Decomposition(self.space, equations, nonzero, self.assumptions, max_terms)
+        return [node.branch.rewriting for node in decomposition.cases(within(effort)) if node.branch]
 
     def strata_if_easy(self, equations: Sequence[Scalar], nonzero: Sequence[Scalar] = ()) -> list[Stratum] | None:
         try:

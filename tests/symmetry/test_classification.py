@@ -85,3 +85,11 @@ def test_conditions_that_swell_leave_a_gap_and_the_rest_of_the_table():
     assert table.is_exhaustive == (not any(gap.status == "open" for gap in table.gaps))
     for f in samples:
         assert sum(region.contains({"f": f}) for region in [*table, *table.gaps]) == 1
+
+
+def test_a_class_whose_conditions_need_resultants():
+    table = classify("y'' + y*y' + f(y) = 0")
+    # A cubic has a scaling, and y^3/9 makes the equation the linearisable one of Painleve and Ince.
+    samples = {"y^2": 1, "y^3": 2, "0": 2, "y^3/9": 8, "y^3/9 + y": 8}
+    assert table.is_exhaustive
+    assert {f: table.case_for({"f": f}).dimension for f in samples} == samples
