@@ -18,7 +18,15 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import sympy
 
-from diffalg.errors import DiffAlgError, InconsistentError, InputError, LimitError, TimeLimitError, UnsupportedError
+from diffalg.errors import (
+    DiffAlgError,
+    InconsistentError,
+    InputError,
+    LimitError,
+    Swell,
+    TimeLimitError,
+    UnsupportedError,
+)
 from diffalg.field import Assumptions, Converter, Field, Scalar, express, numerator
 from diffalg.involution import Case, Region
 from diffalg.limits import checkpoint, overtime, stage
@@ -30,6 +38,7 @@ from diffalg.splitting.parameters import Decisions, ParameterSpace, Reducible, S
 T = TypeVar("T", bound=Case)
 MakeField = Callable[[], Field | None]
 
+_MAX_UNRESOLVED = 12  # past this, the table is beyond us, and what is left stays open
 _SWELLS = "the conditions grow too large to solve; a single member of the class can still be computed"
 
 
@@ -90,6 +99,8 @@ class _Search(Generic[T]):
         while self.pending:
             stratum = max(self.pending, key=lambda s: s.rank)
             checkpoint(f"{len(self.rows)} cases, {len(self.pending)} to examine")
+            if len(self.unresolved) > _MAX_UNRESOLVED:
+                raise Swell(_SWELLS)
             self._examine(stratum)
             self.pending.remove(stratum)
             self.examined.append(stratum)
@@ -236,13 +247,13 @@ def _implies(stratum: Stratum, other: Stratum) -> bool:
 def stratify(system: System, names: Sequence[str], compute: Callable[[MakeField], T]) -> Cases[T]:
     """The cases of `compute`, which gets a maker of the field to work in and returns an `Outcome`.
 
-    If time runs out, the strata not yet examined stay open, and are excluded from the finished cases.
+    If time runs out or too much swells, the strata not yet examined stay open, and the finished cases exclude them.
     """
     search = _Search(system, names, compute)
     with stage("splitting into cases"):
         try:
             search.run()
-        except TimeLimitError as error:
+        except (TimeLimitError, Swell) as error:
             if not search.rows:
                 raise
             search.rows += [
@@ -262,7 +273,7 @@ def _unresolved_in(search: _Search[Any], k: int) -> Iterator[Decisions]:
 
 def _table(system: System, names: Sequence[str], search: _Search[T]) -> Cases[T]:
     parameters, rows, examined = search.parameters, search.rows, search.examined
-    finished = not any(isinstance(row.error, TimeLimitError) for row in rows)
+    finished = not search.pending
     strata = [row.stratum for row in rows]
     if finished:
         exclusions = [list(_exclusions(own, strata[k + 1 :])) for k, own in enumerate(strata)]
