@@ -42,7 +42,8 @@ class Family(Printable):
         return list(self._constraints)
 
     def _where(self, printer: Any) -> list[str]:
-        names = [f.name for f in self._functions]
+        # A function that only the constraints hold must show its arguments there.
+        names = [f.name for f in self._functions if any(c.has(f) for c in self.field.components.values())]
         return [printer(constraint, names) for constraint in self._constraints]
 
     def __str__(self) -> str:

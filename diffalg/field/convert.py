@@ -36,11 +36,19 @@ _INVERSES: dict[type, Callable[[Field, Scalar], Scalar]] = {
     sympy.acsch: lambda f, z: elementary.log(f, (1 + elementary.power(f, 1 + z * z, HALF)) / z),
 }
 
+_SIMPLE = 10_000  # bounds the value and the denominator of a fraction that is recognised in a float
+
 
 def rational(expr: sympy.Expr) -> fmpq:
-    """The exact value of a SymPy number. A float means the decimal that it prints as."""
+    """The exact value of a SymPy number. A float means the decimal that it prints as, or the fraction it rounds."""
     if expr.is_Float:
-        expr = sympy.Rational(repr(float(expr)) if expr._prec <= 53 else str(expr))
+        if expr._prec > 53:
+            return rational(sympy.Rational(str(expr)))
+        expr = sympy.Rational(written := repr(float(expr)))
+        # Python has made 1.3333333333333333 of the 4/3 in u**(-4/3), and that exponent is not special.
+        simple = expr.limit_denominator(_SIMPLE)
+        if len(written) > 15 and abs(simple - expr) * 10**15 <= 4 * abs(expr) < 4 * _SIMPLE:
+            expr = simple
     return fmpq(int(expr.p), int(expr.q))
 
 

@@ -62,7 +62,9 @@ class Solution(Printable):
         return list(self._conditions)
 
     def _shown(self, printer: Any) -> tuple[list[str], list[str], list[str]]:
-        names = [f.name for f in self._functions if all(a.is_Symbol for a in f.args)]
+        # A function that only the constraints hold must show its arguments there.
+        shown = [f for f in self._functions if any(value.has(f) for value in self._values.values())]
+        names = [f.name for f in shown if all(a.is_Symbol for a in f.args)]
         values = [f"{printer(unknown)} = {printer(value)}" for unknown, value in self._values.items()]
         return values, [printer(c, names) for c in self._constraints], [printer(c) for c in self._conditions]
 

@@ -13,7 +13,7 @@ from diffalg.errors import InputError, UnsupportedError
 from diffalg.field import Converter, Field
 from diffalg.limits import Budget, Progress
 from diffalg.notation import Printable, System
-from diffalg.notation.assignments import Value, read_values, with_values
+from diffalg.notation.assignments import Value, member_values, with_values
 
 
 def _names(expr: sympy.Basic) -> set[str]:
@@ -36,9 +36,7 @@ class Region:
 
     def contains(self, values: Any) -> bool:
         roles = self.system.roles
-        given = read_values(values, roles)
-        if stray := [name for name in given if name not in roles.names() or name in roles.independent]:
-            raise InputError(f"{stray[0]} is not an unknown, a parameter or an arbitrary function of the system")
+        given = member_values(values, self.system)
         # Values of the parameters alone ask about the conditions on parameters alone.
         wanted = {*self.split, *(roles.dependent if set(given) & set(roles.dependent) else ())}
         if not wanted and roles.dependent and self.tests:

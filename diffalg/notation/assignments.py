@@ -15,7 +15,7 @@ from diffalg.jets import name_of, replace_symbols
 from diffalg.notation.calculus import differentiate
 from diffalg.notation.reader import read_expression
 from diffalg.notation.roles import Roles
-from diffalg.notation.system import canonical_name, declared_names
+from diffalg.notation.system import System, canonical_name, declared_names
 
 Value = tuple[tuple[sympy.Symbol, ...] | None, sympy.Expr]  # the names of a function's arguments, if given
 
@@ -59,6 +59,59 @@ def slot_names(name: str, arguments: Sequence[sympy.Expr], value: sympy.Expr) ->
     if any(slot.is_Dummy for slot in slots) and value.free_symbols:
         raise InputError(f"name the arguments of {name} in its value, as in {{'{name}(s)': 's^2'}}")
     return tuple(slots)
+
+
+def _in_coordinates(key: Any, value: Any, system: System) -> tuple[Any, Any]:
+    """For a function of derivatives, such as f(y'): its name, and its value with y' as the coordinate y_x."""
+    for f in system.functions:
+        if f.has(sympy.Derivative) and not isinstance(value, sympy.Lambda):
+            is_written_out = isinstance(key, AppliedUndef) or (isinstance(key, str) and "(" in key)
+            if system.read(key) == f if is_written_out else name_of(key) == f.name:
+                return f.name, system.with_symbols(system.read(value))
+    return key, value
+
+
+def member_values(values: Any, system: System) -> dict[str, Value]:
+    """Values that pick a member of a class: parameters are constant, and a function depends on its arguments alone.
+
+    A value may mention other parameters that are given.
+    """
+    roles = system.roles
+    if isinstance(values, Mapping):
+        values = dict(_in_coordinates(key, value, system) for key, value in values.items())
+    given = read_values(values, roles)
+    if stray := [name for name in given if name not in roles.names() or name in roles.independent]:
+        raise InputError(f"{stray[0]} is not an unknown, a parameter or an arbitrary function of the system")
+    variables = {*roles.independent, *roles.dependent}
+    for name, (slots, value) in list(given.items()):
+        if name in roles.dependent:
+            continue
+        moving = {x for x in value.free_symbols if x.name in variables or x.name.partition("_")[0] in roles.dependent}
+        moving -= set(system.parameters)
+        calls = [f.args for f in system.functions if f.name == name]
+        if not calls and moving:
+            raise InputError(f"{name} is a constant, so its value cannot depend on {min(map(str, moving))}")
+        choices = (slots or slot_names(name, arguments, value) for arguments in calls)
+        slots = next((choice for choice in choices if moving <= set(choice)), None)
+        if calls and slots is None:
+            raise InputError(
+                f"the value of {name} depends on {', '.join(sorted(map(str, moving)))}, which is outside its "
+                f"arguments; to rename those, write the key with them, as in {{'{name}(s)': 's^2'}}"
+            )
+        names = value.free_symbols - set(system.parameters)
+        if calls and names and not value.is_Symbol and names.isdisjoint(slots or ()) and given[name][0] is None:
+            s = min(map(str, names))
+            raise InputError(
+                f"{s} could be a constant or the argument of {name}: write the key with its arguments, as in "
+                f"'{name}({s})' or '{name}({', '.join(map(str, slots or ()))})'"
+            )
+        given[name] = slots, value
+    for name in [name for name in given if name in roles.parameters]:
+        known = {sympy.Symbol(name): given[name][1]}
+        for other, (slots, value) in list(given.items()):
+            if other != name and not given[name][1].has(*known) and not set(known) & set(slots or ()):
+                given[other] = slots, replace_symbols(value, known)
+    return given
 
 
 def with_values(expr: sympy.Expr, values: Mapping[str, Value]) -> sympy.Expr:

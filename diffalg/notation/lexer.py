@@ -141,6 +141,8 @@ class Lexer:
             self._subscript()
         elif match := _NUMBER.match(text, at):
             self._number(match)
+        elif text.startswith(".diff(", at) and self.tokens and self.tokens[-1].kind in ("NAME", "CLOSE"):
+            self._method()
         elif text.startswith("(*", at) and (end := text.find("*)", at + 2)) > 0:
             self._skip(end + 2)
         elif len(pair := text[at : at + 2]) == 2 and pair in _SIGNS:
@@ -171,6 +173,17 @@ class Lexer:
             letter = re.match(r".\d*", word)
             assert letter is not None
             self._emit("NAME", letter[0], self.at + len(letter[0]))
+
+    def _method(self) -> None:
+        """SymPy's f(x).diff(x) becomes diff(f(x), x)."""
+        tokens, start, depth = self.tokens, len(self.tokens) - 1, 0
+        while start and (depth := depth + (tokens[start].kind == "CLOSE") - (tokens[start].kind == "OPEN")):
+            start -= 1
+        first = tokens[start]
+        if start and first.kind == "OPEN" and not first.spaced and tokens[start - 1].kind == "NAME":
+            first = tokens[start := start - 1]
+        tokens[start:start] = [first._replace(kind="NAME", value="diff"), Token("OPEN", "(", self.at)]
+        self._emit("COMMA", ",", self.at + len(".diff("))
 
     def _number(self, match: re.Match[str]) -> None:
         digits, exponent = match[1], (match[2] or "0").replace("−", "-")

@@ -114,6 +114,8 @@ class Phrases:
                 step = self._physics(tokens, i)
             elif token.kind == "INTEGRAL":
                 step = self._integral(tokens, i)
+            elif token[:2] == ("NAME", "log") and _kinds(tokens, i + 1, "SUBSCRIPT"):
+                step = self._logarithm(tokens, i)
             elif token.kind == "ROOT":
                 step = self._root(tokens, i)
             elif token.kind == "POWER":
@@ -316,6 +318,18 @@ class Phrases:
             j = _closing(tokens, j)
         raise self.source.error("this integral has no dx", like.at)
 
+    def _logarithm(self, tokens: list[Token], i: int) -> tuple[list[Token], int]:
+        """log_2 y and log_a(y), whose subscript is the base."""
+        like, base = tokens[i], "".join(tokens[i + 1].value)
+        if base in ("2", "10", "e"):
+            return [like._replace(value=f"log{base}".removesuffix("e"))], i + 2
+        if not _kinds(tokens, i + 2, "OPEN"):
+            raise self.source.error(f"write the argument of log_{base} in brackets", like.at)
+        argument, end = self._argument(tokens, i + 2)
+        last = Token("NUMBER", Fraction(base), like.at) if base.isdigit() else Token("NAME", base, like.at)
+        inside = [*self.rewrite(argument), Token("COMMA", ",", like.at), last]
+        return [like, *_bracketed(inside, like._replace(spaced=False), "(")], end
+
     def _root(self, tokens: list[Token], i: int) -> tuple[list[Token], int]:
         like, j = tokens[i], i + 1
         index, j = (
@@ -341,6 +355,10 @@ class Phrases:
             return [like._replace(kind="PRIME", value=sum(t.value for t in inner))], end
         if [t.value for t in inner] == ["*"]:
             return [like._replace(kind="STAR")], end
+        # As in y^{iv} and y^{IV}. With a space or a sign between them, the letters are a product.
+        if "".join(str(t.value) for t in inner).lower() == "iv" and not inner[-1].spaced and i:
+            if tokens[i - 1].kind == "NAME" and tokens[i - 1].value != "e":
+                return [like._replace(kind="PRIME", value=4)], end
         if braced and len(inner) > 2 and inner[0].value == "(" and _closing(inner, 0) == len(inner):
             word = "".join(str(t.value) for t in inner[1:-1]).lower()
             if word in ("iv", "v", "vi"):

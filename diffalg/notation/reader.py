@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
@@ -20,8 +21,10 @@ from diffalg.notation.roles import Roles, choose_unknowns
 from diffalg.notation.source import Source
 from diffalg.notation.survey import Survey, equations_in
 from diffalg.notation.syntax import Text
+from diffalg.notation.vocabulary import FUNCTIONS
 
 Relation = tuple[str, sympy.Expr, sympy.Expr]  # "=" or "!=", and the two sides
+_JET = re.compile(r"\b([A-Za-z]\w*)\[ *((?:[A-Za-z]\w*(?: *, *[A-Za-z]\w*)*)?) *\]")
 
 
 @contextmanager
@@ -58,7 +61,7 @@ def exact(item: Any) -> sympy.Expr:
             value = Fraction(str(item))
         except ValueError:
             raise InputError(f"{item} is not a finite number") from None
-        return sympy.Rational(value.numerator, value.denominator)
+        return sympy.Float(item) if isinstance(item, float) else sympy.Rational(value.numerator, value.denominator)
     raise InputError(f"expected text or a SymPy expression, not {type(item).__name__}: {item!r:.60}")
 
 
@@ -121,11 +124,31 @@ def _infer_from_objects(relations: Sequence[Relation], roles: Roles) -> None:
         roles.dependent[name] = arguments or tuple(roles.independent)
 
 
+def _without_maple_jets(given: list[Any]) -> list[Any]:
+    """Write u[x,x] and u[] as u_{x,x} and u, if that is the only notation for derivatives and these are no calls."""
+    texts = [re.sub(r"#.*", "", item) for item in given if isinstance(item, str)]
+    if len(texts) < len(given) or not any("[" in text for text in texts):
+        return given
+    if any(re.search(r"[_'\\]|==|/\s*d|\b(D|[dD]iff|Derivative)\b", text) or not text.isascii() for text in texts):
+        return given
+    lists: dict[str, set[tuple[str, ...]]] = {}
+    for name, inner in (match for text in texts for match in _JET.findall(text)):
+        if name not in FUNCTIONS:
+            lists.setdefault(name, set()).add(tuple(re.findall(r"\w+", inner)))
+    if not any(len(found) > 1 or any(len(set(a)) < len(a) for a in found) for found in lists.values()):
+        return given
+
+    def subscripted(match: re.Match[str]) -> str:
+        return match[0] if match[1] in FUNCTIONS else f"{match[1]}_{{{match[2]}}}" if match[2] else match[1]
+
+    return [_JET.sub(subscripted, text) for text in given]
+
+
 def read_relations(
     items: Any, declared: Roles, *, closed: bool = False, fields: bool = False
 ) -> tuple[list[Relation], Roles]:
     """Equations and inequations, not yet normalised, with the roles of their names."""
-    given = list(flattened(items))
+    given = list(flattened(items)) if closed else _without_maple_jets(list(flattened(items)))
     whole = declared.names()
     texts = {
         i: Text(Source(item, f"equation {i + 1}" if len(given) > 1 else ""), whole)

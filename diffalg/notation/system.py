@@ -100,13 +100,14 @@ class System(Printable):
         declared = Roles(
             _declared_unknowns(dependent), declared_names(independent), {}, frozenset(declared_names(parameters))
         )
-        if isinstance(eqs, System):
-            declared.dependent = declared.dependent or eqs.roles.dependent
-            declared.independent = declared.independent or eqs.roles.independent
-            declared.parameters |= eqs.roles.parameters
-            eqs = [*eqs.equations, *(sympy.Ne(c, 0, evaluate=False) for c in eqs.nonzero)]
         with stage("reading the input"), bounded_nesting():
             eqs = list(flattened(eqs))
+            if systems := [item.roles for item in eqs if isinstance(item, System)]:
+                declared.dependent = declared.dependent or {u: a for r in systems for u, a in r.dependent.items()}
+                variables_of_all = dict.fromkeys(x for r in systems for x in r.independent)
+                declared.independent = declared.independent or list(variables_of_all)
+                declared.parameters = declared.parameters.union(*(r.parameters for r in systems))
+                eqs = list(flattened(item._statements() if isinstance(item, System) else item for item in eqs))
             if nonzero is None and complex is None and (bulk := read_bulk(eqs, declared)) is not None:
                 variables = [sympy.Symbol(x) for x in bulk.roles.independent]
                 self._set((), list(unknowns_of(bulk.roles).values()), variables, ())

@@ -50,13 +50,23 @@ def nonlinear_solutions(
     with stage("integrating the cases"):
         branches = _merged(list(finished(start)), start)
         for branch in branches:
-            if not branch.equations and any(work.replaced(equations, dict(zip(unknowns, branch.values)))):
+            if not branch.equations and not _satisfies(work, equations, dict(zip(unknowns, branch.values))):
                 raise UnsupportedError("a closed form that was found could not be verified")
     if assumptions is not None:
         assumptions.extend(work.assumptions)
     generic = work.assumptions.special() if assumptions is None else []
     names = {*system.roles.names(), *taken}
     return [_solution(system, branch, [as_condition(c) for c in generic], names) for branch in branches]
+
+
+def _satisfies(work: Workspace, equations: Sequence[Scalar], values: dict[int, Scalar]) -> bool:
+    """Whether the equations hold, on some branch of each root of the unknowns.
+
+    y = (x - C)^2/4 solves y' = -sqrt(y) where x < C, but the field takes its root to be (x - C)/2.
+    """
+    moving = work.field.dependents(work.space.inner)
+    failed = [c for c, rest in zip(equations, work.replaced(equations, values)) if rest]
+    return not any(work.replaced([work.field.norm(numerator(c), moving) for c in failed], values))
 
 
 def _merged(branches: list[Branch], start: Branch) -> list[Branch]:
@@ -121,9 +131,13 @@ def _solution(system: System, branch: Branch, generic: Sequence[sympy.Basic], ta
     def named(expr: sympy.Basic) -> sympy.Expr:
         return with_values(expr, renaming)
 
+    values = {u: named(space.with_functions(_by_constants(work, c))) for u, c in zip(system.dependent, branch.values)}
+    # A sign that was assumed under a root says nothing of the solution on which that root vanishes.
+    constant = {sympy.Symbol(u.name): value for u, value in values.items() if not value.free_symbols}
+    generic = [c for c in generic if not (isinstance(c, sympy.Gt) and c.lhs.xreplace(constant) == 0)]
     found = Solution(
         system,
-        {u: named(space.with_functions(_by_constants(work, c))) for u, c in zip(system.dependent, branch.values)},
+        values,
         new[: len(constants)],
         new[len(constants) :],
         [named(relation(space, numerator(c), True)) for c in branch.equations],
