@@ -1,5 +1,6 @@
 """Nonlinear decomposition, beside BLAD, under the same blocks of unknowns. Our cases are disjoint; its need not be."""
 
+import random
 from functools import partial
 
 import diffalg
@@ -84,6 +85,29 @@ SYSTEMS = {
 }
 
 
+def _polynomial(draw: random.Random, names: list[str], terms: int) -> str:
+    products = ("*".join(draw.choices([*names, "1"], k=2)) for _ in range(terms))
+    return " + ".join(f"({draw.choice([-3, -2, -1, 1, 2, 3])})*{product}" for product in products)
+
+
+def _drawn(seed: int) -> dict[str, tuple[str, str, str]]:
+    """Quadratic systems of four kinds."""
+    draw = random.Random(seed)
+    flow = "; ".join(f"{u}_t = {_polynomial(draw, ['x', 'y', 'z'], 3)}" for u in "xyz")
+    implicit = "; ".join(_polynomial(draw, ["u", "v", "u_t", "v_t"], 4) for _ in range(2))
+    pair = "; ".join(_polynomial(draw, ["u", "u_x", "u_y", "x", "y"], 4) for _ in range(2))
+    algebraic = "; ".join(_polynomial(draw, ["a", "b", "c", "d"], 4) for _ in range(3))
+    return {
+        f"drawn flow {seed}": (flow, "t", "x y > z"),
+        f"drawn implicit ODEs {seed}": (implicit, "t", "u > v"),
+        f"drawn pair of PDEs {seed}": (pair, "x y", "u"),
+        f"drawn quadrics {seed}": (algebraic, "t", "a > b > c > d"),
+    }
+
+
+SYSTEMS |= {name: system for seed in range(10) for name, system in _drawn(seed).items()}
+
+
 def read(name: str) -> tuple[diffalg.System, list[list[str]]]:
     equations, independent, ranking = SYSTEMS[name]
     blocks = [block.split() for block in ranking.split(">")]
@@ -94,12 +118,12 @@ def read(name: str) -> tuple[diffalg.System, list[list[str]]]:
 def ours(name: str) -> Side:
     system, blocks = read(name)
     run = partial(diffalg.decompose, system, ranking=diffalg.Ranking.block(blocks))
-    return Side(run, lambda cases: max(case.hilbert(ORDER) for case in cases))
+    return Side(run, lambda cases: max((case.hilbert(ORDER) for case in cases), default=None))
 
 
 def theirs(name: str) -> Side:
     blad = Blad(*read(name))
-    return Side(blad.decompose, lambda chains: max(blad.hilbert(chain, ORDER) for chain in chains))
+    return Side(blad.decompose, lambda chains: max((blad.hilbert(chain, ORDER) for chain in chains), default=None))
 
 
 def contests() -> list[Contest]:

@@ -88,7 +88,9 @@ def _roots(field: Field, p: list[Scalar]) -> list[Scalar]:
     inner = [-p[0] / p[-1]] if len(p) - 1 == step else [root for root, _ in elementary.roots(field, p[::step])]
     if step == 1:
         return inner
-    if len(inner) > 1 and any(new_kernels(field, value, field.beneath(mask_of(g for c in p for g in bits(support_of(c))))) for value in inner):
+    if len(inner) > 1 and any(
+        new_kernels(field, value, field.beneath(mask_of(g for c in p for g in bits(support_of(c))))) for value in inner
+    ):
         return []  # nested radicals say less than the equation, and cost far more
     roots = [_real_root(field, value, step) for value in inner]
     return [sign * root for root in roots for sign in ((1,) if step % 2 else (1, -1))]
