@@ -61,10 +61,10 @@ class VectorField(Printable):
         expr = read_expression(function, Roles(independent=[x.name for x in self._components]))
         return express(self._derive(field, self._scalars(field), Converter(field)(expr)))
 
-    def bracket(self, other: VectorField | str) -> VectorField:
+    def bracket(self, Y: VectorField | str) -> VectorField:
         """The commutator [X, Y] = XY - YX."""
         field = Field()
-        a, b = self._scalars(field), VectorField(other)._scalars(field)
+        a, b = self._scalars(field), VectorField(Y)._scalars(field)
         values = (
             (x, self._derive(field, a, b.get(x, ZERO)) - self._derive(field, b, a.get(x, ZERO))) for x in {**a, **b}
         )

@@ -67,7 +67,7 @@ def residuals(system: System, field: Any) -> list[sympy.Expr]:
 
 def is_symmetry(
     eqs: Any,
-    field: Any,
+    X: Any,
     *,
     dependent: Any = None,
     independent: Any = None,
@@ -83,4 +83,4 @@ def is_symmetry(
     """
     with Budget(timeout, progress).running():
         system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
-        return all(residual == 0 for residual in residuals(system, field))
+        return all(residual == 0 for residual in residuals(system, X))

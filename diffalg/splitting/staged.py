@@ -183,11 +183,16 @@ class StagedBranch(Branch):
             not self.waiting or (self.level_is_done and len(self.pending) >= len(unknowns))
         )
 
+    def _priority(self, equation: _Equation) -> tuple[bool, bool, int, int]:
+        """A factor that was decided to vanish goes in before its multiples, which would ask for it again."""
+        is_product = equation.is_urgent and len(self._live(equation)) > 1
+        return not equation.is_urgent, is_product, equation.jets[-1], size(equation.polynomial)
+
     def advance(self, keep: Callable[[Branch], bool]) -> Scalar | None:
         while (self.waiting or self.pending) and not self.gave_up and keep(self):
             checkpoint()
             if simple := [equation for equation in self.pending if self._is_simple(equation)]:
-                equation = min(simple, key=lambda e: (not e.is_urgent, e.jets[-1], size(e.polynomial)))
+                equation = min(simple, key=self._priority)
                 if (remainder := self._last_remainder(equation)) is not None:
                     self.decide(remainder, True)
                 elif (question := self._insert(self._monic(equation))) is not None:

@@ -273,7 +273,7 @@ def noether(
 
 def noether_current(
     lagrangian: Any,
-    field: Any,
+    X: Any,
     *,
     dependent: Any = None,
     independent: Any = None,
@@ -291,4 +291,4 @@ def noether_current(
         read = read_lagrangian(
             lagrangian, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex
         )
-        return _current(read, field, generic_field)[0]
+        return _current(read, X, generic_field)[0]

@@ -51,7 +51,7 @@ def nonclassical_symmetries(
 
 def is_nonclassical(
     eqs: Any,
-    field: Any,
+    X: Any,
     *,
     dependent: Any = None,
     independent: Any = None,
@@ -68,4 +68,4 @@ def is_nonclassical(
     with Budget(timeout, progress).running():
         system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
         problem = Problem(system)
-        return problem.admits(*problem.normalised(field))
+        return problem.admits(*problem.normalised(X))

@@ -190,7 +190,7 @@ def reduction(system: System, fields: Sequence[VectorField], names: Any = None) 
 
 def reduce_order(
     eqs: Any,
-    field: Any,
+    X: Any,
     *,
     names: Any = None,
     dependent: Any = None,
@@ -212,12 +212,12 @@ def reduce_order(
     """
     with Budget(timeout, progress).running():
         system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
-        return reduction(system, ode_symmetries(system, field), names)
+        return reduction(system, ode_symmetries(system, X), names)
 
 
 def reduce_ode_system(
     eqs: Any,
-    field: Any,
+    X: Any,
     *,
     names: Any = None,
     dependent: Any = None,
@@ -236,4 +236,4 @@ def reduce_ode_system(
     """
     with Budget(timeout, progress).running():
         system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
-        return reduction(system, ode_symmetries(system, field), names)
+        return reduction(system, ode_symmetries(system, X), names)

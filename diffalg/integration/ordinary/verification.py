@@ -10,7 +10,19 @@ from itertools import combinations
 import sympy
 
 from diffalg.errors import InputError
-from diffalg.field import ZERO, Converter, Element, Scalar, denominator, express, mask_of, numerator, support_of
+from diffalg.field import (
+    ZERO,
+    Converter,
+    Element,
+    Scalar,
+    bits,
+    denominator,
+    express,
+    mask_of,
+    numerator,
+    support_of,
+    univariate,
+)
 from diffalg.field.functions import Applied
 from diffalg.field.generators import Algebraic, Logarithm, Radical
 from diffalg.field.numeric import sample
@@ -80,7 +92,23 @@ class _Trial:
         zeros = [zero for c in scalars for zero in self._relations(c)]
         poles = self.context.singular_factors(scalars) if zeros else []
         held = mask_of(call.index for call in self.field.of_kind(Applied))
-        return any(_divides(p, zero) for p in poles if support_of(p) & held for zero in zeros)
+        return any(
+            _divides(p, zero) or self._share_a_root(p, zero, held)
+            for p in poles
+            if support_of(p) & held
+            for zero in zeros
+        )
+
+    def _share_a_root(self, p: Scalar, q: Scalar, calls: int) -> bool:
+        """A common factor may show only over the radicals, as that of c - F^2 and F + sqrt(c) does."""
+        field, both = self.field, support_of(p) | support_of(q)
+        if not both & field.algebraic:
+            return False
+        for index in bits(support_of(p) & support_of(q) & calls):
+            pair = (univariate.dense(field.in_powers_of(numerator(c), index)) for c in (p, q))
+            if len(univariate.gcd(*pair)) > 1:
+                return True
+        return False
 
     def holds(self) -> bool:
         system = self.system

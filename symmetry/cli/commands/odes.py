@@ -12,7 +12,9 @@ from symmetry.reduction import reduce_ode_system, reduce_order, solve_ode
 
 
 def _solve_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--field", action="append", metavar="X", help="a symmetry to use; they are found otherwise")
+    parser.add_argument(
+        "--field", "-X", action="append", metavar="X", help="a symmetry to use; they are found otherwise"
+    )
     parser.add_argument("--transformation", action="store_true", help="print the reductions, and integrate nothing")
 
 
@@ -26,7 +28,7 @@ def _solve(system: System, problem: Problem, args: Namespace) -> Any:
 
 
 def _reduce_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--field", action="append", required=True, metavar="X", help="a symmetry to reduce by")
+    parser.add_argument("--field", "-X", action="append", required=True, metavar="X", help="a symmetry to reduce by")
     parser.add_argument("--names", metavar="NAMES", help="the new independent variable and unknowns, as in r,v")
 
 

@@ -108,3 +108,12 @@ def test_variable_coefficients():
 def test_a_form_must_be_linear():
     with pytest.raises(InputError, match="not linear"):
         invariant_operators(System("a*u*u_x + b*u_t"), "D[x]")
+
+
+def test_operators_that_admit_a_boost_are_its_eigenvectors():
+    form, boost = "a*u_tt + b*u_xx + c*u_xt + d*u_x + e*u", "x*D[t] + t*D[x]"
+    found = invariant_operators(form, [boost], unknown=list("abcde"), timeout=20)
+    # In light-cone derivatives the boost has weights 0 for u and the wave operator, and 2 and -2 for the squares.
+    values = [{f.name: c for f, c in member.values.items()} for member in found]
+    assert sorted(sympy.cancel(v["c"] / v["a"]) for v in values) == [-2, 0, 2]
+    assert all(v["d"] == 0 and v["a"] ** 2 == v["b"] ** 2 for v in values)
