@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from diffalg.errors import InputError
 from diffalg.field import ZERO, Converter, Field, Scalar, express, total
@@ -16,6 +17,7 @@ from diffalg.notation import NameMap, Printable, Roles, System, declared_names, 
 from diffalg.notation.assignments import assigned
 from diffalg.notation.fields import read_vector_field
 from diffalg.notation.printing import combination
+from diffalg.notation.vocabulary import WORDS
 from symmetry.flows import Flow
 
 
@@ -192,12 +194,25 @@ def coordinates_of(system: System) -> list[sympy.Symbol]:
     return [*system.independent, *(sympy.Symbol(u.name) for u in system.dependent)]
 
 
+def _check_names(coefficients: Iterable[sympy.Expr], system: System) -> None:
+    """A field that was read on its own may have taken the system's variables for a constant or a function."""
+    roles = system.roles
+    for node in sorted({n for c in coefficients for n in c.atoms(sympy.Symbol, AppliedUndef)}, key=str):
+        if node.is_Symbol:
+            is_product = node.name not in {*roles.names(), *WORDS} and all(map(roles.is_variable, node.name))
+        else:
+            is_product = roles.is_variable(node.name) and not all(a.is_Symbol for a in node.args)
+        if is_product:
+            raise InputError(f"{text(node)} in the field looks like a product of the system's variables: write the *")
+
+
 def components_on(system: System, field: Any) -> list[sympy.Expr]:
     """The coefficients of a field on the system's coordinates, with the unknowns written as functions.
 
     The field may move derivatives too, as a contact field does, if it moves them as its prolongation must.
     """
     components, coordinates = as_field(field, system).components, coordinates_of(system)
+    _check_names(components.values(), system)
     others = {x: system.with_functions(x) for x in components if x not in coordinates}
     if others and all(isinstance(jet, sympy.Derivative) for jet in others.values()):
         base = VectorField._of((x, c) for x, c in components.items() if x not in others)

@@ -43,7 +43,7 @@ class Family(Printable):
 
     def _where(self, printer: Any) -> list[str]:
         # A function that only the constraints hold must show its arguments there.
-        names = [f.name for f in self._functions if any(c.has(f) for c in self.field.components.values())]
+        names = [f.name for f in self._functions if any(c.has(f.func) for c in self.field.components.values())]
         return [printer(constraint, names) for constraint in self._constraints]
 
     def __str__(self) -> str:

@@ -58,10 +58,14 @@ def waves(state: State, unknowns: list[int], equations: list[Form]) -> list[Wave
         echelon.add(row)
     determinant = elementary.product(echelon.pivots)
     found = []
-    for speed, _ in elementary.roots(field, dense(field.in_powers_of(determinant, stand_in))):
+    for speed, multiplicity in elementary.roots(field, dense(field.in_powers_of(determinant, stand_in))):
         if conjugate(field, speed) == speed:
             direction = phase({t: speed, x: ONE} if speed else {x: ONE})
             found += [Wave({unknowns[j]: c for j, c in r.items()}, [direction]) for r in relations(symbol(speed))]
+            if len(unknowns) == 1:
+                # In the coordinates t and the phase, a repeated factor of the operator is a power of D[t].
+                powers = (field.element(stand_in) ** k for k in range(1, multiplicity))
+                found += [Wave({unknowns[0]: power}, [direction]) for power in powers]
     return found if len(found) == order * len(unknowns) else None
 
 
@@ -69,15 +73,16 @@ def along(state: State, wave: Wave, form: Form) -> dict[tuple[int, ...], Scalar]
     """A form in the block's unknowns on one wave: coefficients by the orders of the arbitrary function."""
     result: dict[tuple[int, ...], Scalar] = {}
     for key, c in form.items():
-        terms = {(0,) * len(wave.phases): c * wave.amplitudes.get(state.derivatives.unknown(key), ZERO)}
+        terms = {(0,) * len(wave.phases): wave.amplitudes.get(state.derivatives.unknown(key), ZERO)}
         for v in (v for v, k in state.derivatives.orders(key) for _ in range(k)):
             higher: dict[tuple[int, ...], Scalar] = {}
             for orders, b in terms.items():
+                accumulate(higher, orders, state.field.diff(b, state.derivatives.variables[v]))
                 for j, phase in enumerate(wave.phases):
                     accumulate(higher, (*orders[:j], orders[j] + 1, *orders[j + 1 :]), b * phase.get(v, ZERO))
             terms = higher
         for orders, b in terms.items():
-            accumulate(result, orders, b)
+            accumulate(result, orders, c * b)
     return result
 
 

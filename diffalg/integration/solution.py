@@ -63,7 +63,7 @@ class Solution(Printable):
 
     def _shown(self, printer: Any) -> tuple[list[str], list[str], list[str]]:
         # A function that only the constraints hold must show its arguments there.
-        shown = [f for f in self._functions if any(value.has(f) for value in self._values.values())]
+        shown = [f for f in self._functions if any(value.has(f.func) for value in self._values.values())]
         names = [f.name for f in shown if all(a.is_Symbol for a in f.args)]
         values = [f"{printer(unknown)} = {printer(value)}" for unknown, value in self._values.items()]
         return values, [printer(c, names) for c in self._constraints], [printer(c) for c in self._conditions]

@@ -19,6 +19,7 @@ from diffalg.notation.roles import Roles
 from diffalg.notation.system import canonical_name
 
 _BASIS = re.compile(r"(?:\bD\[|∂_?\{?|\\partial_\{?)\s*([A-Za-z][A-Za-z0-9]*)\s*[\]}]?(?![\w,\[(])")
+_LABEL = re.compile(r"\s*(?:\\?[^\W\d_]+(?:\{\w+\})?)(?:_?\{?\d+\}?)?\s*:?=(?!=)")  # X = ..., X1 = ..., v_{2} = ...
 
 
 def _plain(expr: sympy.Expr, coordinates: Mapping[str, Any], order: list[str]) -> sympy.Expr:
@@ -42,6 +43,8 @@ def read_vector_field(field: Any, roles: Roles | None = None) -> dict[sympy.Symb
         values = (_plain(c, coordinates, known.independent) if isinstance(c, sympy.Expr) else c for c in field.values())
         components = {name: read_expression(c, known) for name, c in zip(names, values)}
     elif isinstance(field, str):
+        if label := _LABEL.match(field):
+            field = " " * label.end() + field[label.end() :]
         known = _with_coordinates(roles, _BASIS.findall(field))
         components = _components(read_expression(field, known, fields=True), field)
     else:

@@ -345,6 +345,9 @@ class Survey:
         for name in filter(self._is_glued, attached):
             if name[-1] in roles.dependent and all(map(roles.is_variable, name)):
                 pieces[name] = list(name)
+        if self.closed:
+            # All the names are known, so the tx of 4tx∂_x is no new parameter.
+            pieces.update((n, list(n)) for n in self.bare if self._is_glued(n) and all(map(roles.is_variable, n)))
         return pieces
 
     def _find_products(self) -> bool:

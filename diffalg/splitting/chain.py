@@ -35,6 +35,7 @@ class Chain:
         self.space = rewriting.space
         self.inequations = inequations
         self.assumptions = assumptions
+        self.avoided: list[Scalar] = []  # not zero here, and zero on the components that were left aside
         self.unknowns = self.space.derivatives.unknowns[:count]
 
     @cached_property
@@ -80,7 +81,8 @@ class Chain:
         return space.canonical(expr.xreplace({node: self.value(key) for node, key in space.keys_in(expr).items()}))
 
     def nonzero(self) -> list[sympy.Expr]:
-        scalars = [*self.inequations, *(c for c in self.assumptions.factors() if not self.space.jets_in(c))]
+        scalars = [*self.inequations, *(c for c in self.avoided if c not in self.inequations)]
+        scalars += [c for c in self.assumptions.factors() if not self.space.jets_in(c)]
         return [*(self.space.with_functions(express_vanishing(c)) for c in scalars), *self.assumptions.conditions()]
 
     def constraints(self) -> list[sympy.Basic]:

@@ -4,23 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import sympy
 
 from diffalg.errors import DiffAlgError, LimitError, TimeLimitError, UnsupportedError
 from diffalg.field import Assumptions, Field, numerator
-from diffalg.field.polynomials import ONE
 from diffalg.involution import InvolutiveSystem, LinearSystem, Region, Staircase, whole_number
 from diffalg.involution.completion import no_solution
 from diffalg.jets import ALL, NONE, Derivatives, JetSpace, NotPolynomial, Ranking
 from diffalg.jets.space import as_form
 from diffalg.limits import Budget, Progress, stage
 from diffalg.notation import System, as_system, jet_space
+from diffalg.notation.assignments import member_values, with_values
 from diffalg.splitting.cases import Branching, Cases, Gap
 from diffalg.splitting.chain import Chain, relation
 from diffalg.splitting.decomposition import Branch, Decomposition, Node, polynomial_in_unknowns
-from diffalg.splitting.generic import generic_components, quasilinear_component
+from diffalg.splitting.generic import Component, generic_components, quasilinear_component
 from diffalg.splitting.parameters import split_names
 from diffalg.splitting.strata import stratify
 
@@ -77,6 +78,7 @@ def _decomposition(system: System, space: JetSpace) -> tuple[Decomposition, Assu
 
 
 def _generic_chain(system: System, ranking: Ranking | None) -> Chain:
+    others: list[Component] = []
     if (component := quasilinear_component(system, ranking)) is None:
         space = jet_space(system, ranking)
         sides = [space.scalar(side) for e in system.equations for side in e.args] + [
@@ -87,14 +89,18 @@ def _generic_chain(system: System, ranking: Ranking | None) -> Chain:
             with stage("completing the nonlinear system"):
                 for node in decomposition.cases():
                     assert node.branch is not None
-                    return Chain(node.branch.rewriting, node.branch.nonzero, assumptions)
+                    chain = Chain(node.branch.rewriting, node.branch.nonzero, assumptions)
+                    chosen = (p for p, zero in node.path() if not zero)
+                    chain.avoided = [p for p in chosen if not space.jets_in(node.branch.reduced(p))]
+                    return chain
             raise no_solution(assumptions)
         component, *others = generic_components(system, ranking=ranking, depth=ALL)
-        for other in others:
-            # Only one component is returned, so say that the solution lies off the others.
-            rests = (component.rewriting.normal(p).get((), 0 * ONE) for p in other.generators)
-            component.nonzero += [numerator(c) for c in rests if component.rewriting.remainder(c)][:1]
-    return Chain(component.rewriting, component.nonzero, component.assumptions)
+    chain = Chain(component.rewriting, component.nonzero, component.assumptions)
+    for other in others:
+        # Only one component is returned, so say that the solution lies off the others.
+        off = (p[()] for p in other.generators if not component.rewriting.vanishes(p))
+        chain.avoided += [numerator(c) for c in islice(off, 1)]
+    return chain
 
 
 def complete(
@@ -208,6 +214,21 @@ def _linear_cases(
 _PRUNED = "its dimension is below min_dimension"
 
 
+class _SolvableRegion(Region):
+    """An inequation on the unknowns can rule out values of the parameters: 2*x + b != 0 does so at a double root."""
+
+    def contains(self, values: Any) -> bool:
+        if not super().contains(values):
+            return False
+        system, given = self.system, member_values(values, self.system)
+        if not self.split or any(u.name in given for u in system.dependent):
+            return True
+        tests = [(isinstance(test, sympy.Eq), with_values(test.lhs - test.rhs, given)) for test in self.tests]
+        equations = [sympy.Eq(c, 0, evaluate=False) for zero, c in tests if zero]
+        member = System._of(equations, system.dependent, system.independent, [c for zero, c in tests if not zero])
+        return any(_decomposition(member, jet_space(member))[0].cases())
+
+
 def _nonlinear_cases(
     system: System, names: tuple[str, ...], ranking: Ranking | None, least: float, budget: Budget
 ) -> Cases[InvolutiveSystem]:
@@ -247,7 +268,7 @@ def _nonlinear_cases(
         ]
         conditions = tuple(dict.fromkeys([*on_names, *chosen]))
         case = InvolutiveSystem(system, chain, budget)
-        case._region = Region(
+        case._region = _SolvableRegion(
             system, names, conditions, (*(relation(space, *step) for step in node.path()), *conditions, *given)
         )
         cases.append(case)

@@ -3,8 +3,8 @@
 import pytest
 import sympy
 
-from diffalg import InputError, System, solve
-from symmetry import classify, lie_symmetries
+from diffalg import InputError, System, complete, decompose, solve
+from symmetry import VectorField, classify, is_symmetry, lie_symmetries
 
 t, x = sympy.symbols("t x")
 u = sympy.Function("u")(t, x)
@@ -74,3 +74,42 @@ def test_an_equilibrium_does_not_contradict_its_conditions():
 def test_a_function_in_the_constraints_alone_shows_its_arguments():
     (solution,) = solve("u_xy = (u_x - u_y)/(x - y)")
     assert all(str(f) in str(solution) for f in solution.functions)
+
+
+@pytest.mark.parametrize("label", ["", "X = ", "X6 = ", "v_{6} := ", "Γ₆ = "])
+def test_a_field_pasted_from_a_paper(label):
+    assert is_symmetry("u_t = u_xx", label + "4tx∂_x + 4t²∂_t − (x² + 2t)u∂_u")
+    assert not is_symmetry("u_t = u_xx", label + "tx∂_x")
+
+
+@pytest.mark.parametrize("field", ["xy∂_x", "y(x + 1)*D[x]"])
+def test_a_field_read_alone_does_not_hide_a_variable(field):
+    with pytest.raises(InputError, match=r"product|shifted"):
+        is_symmetry("y'' = 0", VectorField(field))
+
+
+def test_each_quadratic_lies_in_one_case():
+    cases = decompose("a*x^2 + b*x + c = 0", dependent=["x"], split=["a", "b", "c"])
+    for a, b, c in [(1, 2, 1), (1, 0, 0), (1, 3, 2), (0, 1, 1), (0, 0, 0), (0, 0, 1)]:
+        assert sum(case.contains({"a": a, "b": b, "c": c}) for case in cases) == ((a, b, c) != (0, 0, 1))
+    assert cases.case_for({"a": 1, "b": 2, "c": 1}).contains({"a": 1, "b": 2, "c": 1, "x": -1})
+
+
+@pytest.mark.parametrize(
+    ("equations", "solutions"),
+    [("u_x^2 = 1", [x, -x]), ("u_x*(u_x - 1) = 0", [x, 0]), ("u_x = sin(u); u_t = x*sin(u)", [0, sympy.pi])],
+)
+def test_complete_says_which_component_it_left_aside(equations, solutions):
+    found = complete(equations, independent=["t", "x"])
+    holds = [all((e.lhs - e.rhs).subs(u, s).doit() == 0 for e in found.equations) for s in solutions]
+    allowed = [all(a.subs(u, s).doit() != 0 for a in found.assumptions) for s in solutions]
+    assert holds == allowed
+    assert sorted(holds) == [False, True]
+
+
+@pytest.mark.parametrize(("equation", "order"), [("u_xx - 2*u_xy + u_yy = 0", 2), ("u_ttt - 3*u_txx + 2*u_xxx = t", 3)])
+def test_repeated_characteristics(equation, order):
+    (solution,) = solve(equation)
+    (e,) = System(equation).equations
+    assert (len(solution.functions), solution.constraints) == (order, [])
+    assert sympy.simplify((e.lhs - e.rhs).subs(dict(solution.values)).doit()) == 0

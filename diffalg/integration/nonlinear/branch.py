@@ -155,6 +155,8 @@ class Branch:
         if not all(self.nonzero):
             return None
         nonzero = work.vanishing_factors(self.nonzero)
+        if any(c == h or c == -h for c in equations for h in nonzero):
+            return None
         return replace(self, equations=tuple(equations), nonzero=tuple(nonzero), hints=tuple(hints))
 
     def avoiding(self, pivots: Iterable[Scalar]) -> tuple[Branch, list[Branch]] | None:
