@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
 import sympy
 
-from diffalg.field import ONE, Assumptions, Converter, Field, bits, express
+from diffalg.field import ONE, Assumptions, Converter, Field, express
 from diffalg.field.matrices import Echelon, add_multiple, coordinates, scaled
 from diffalg.integration.fluxes import constrain
 from diffalg.integration.sparse import Vector, constant_mask, primitive
@@ -19,26 +18,10 @@ from diffalg.jets import Ranking
 from diffalg.splitting import MakeField
 from symmetry.determining import Determining, PointCondition
 from symmetry.fields import VectorField
-from symmetry.potential.systems import PotentialSystem
+from symmetry.potential.systems import PotentialSystem, merged
 from symmetry.results import Family, Symmetries
 
 __all__ = ["PotentialAlgebra"]
-
-
-def merged(field: Field, parts: Iterable[Assumptions]) -> Assumptions:
-    """The assumptions of computations in several fields, in one field."""
-    found = Assumptions(field)
-    for part in parts:
-        if part.field is field:
-            found.extend(part)
-            continue
-        for s in bits(part.field.variables):
-            field.symbol(part.field.generators[s].expr, variable=True)
-        convert = Converter(field)
-        found.pivots += [convert(express(c)) for c in part.special_factors()]
-        field.note(found.positive, (convert(express(c)) for c in part.positive))
-        found.wronskians.update(part.wronskians)
-    return found
 
 
 def determining_of(system: PotentialSystem, make_field: MakeField, *, persist: bool) -> Determining | None:

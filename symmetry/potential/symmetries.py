@@ -14,10 +14,10 @@ from diffalg.involution import Case, as_condition, dimension_json
 from diffalg.limits import Budget, Progress
 from diffalg.notation import System, as_system, latex, latex_lines, latex_text, text
 from diffalg.splitting import MakeField, generic_or_cases
-from symmetry.conservation.currents import generic_field, with_divisors
+from symmetry.conservation.currents import generic_field
 from symmetry.fields import VectorField, as_field, coordinates_of
-from symmetry.potential.algebras import PotentialAlgebra, determining_of, merged
-from symmetry.potential.systems import PotentialSystem, Search, search
+from symmetry.potential.algebras import PotentialAlgebra, determining_of
+from symmetry.potential.systems import PotentialSystem, Search, merged, search
 from symmetry.results import Family
 
 __all__ = ["PotentialSymmetries", "potential_symmetries"]
@@ -128,11 +128,7 @@ class PotentialSymmetries(Case, Sequence[PotentialAlgebra]):
         raise UnsupportedError("each potential system has a certificate of its own: ask its algebra, as in result[0]")
 
     def _of_systems(self) -> Assumptions:
-        """What must not vanish for these to be the potential systems."""
-        solved = (search._determining for search in self._search.searches)
-        parts = [part for d in solved for part in (d.completed.assumptions, d.solution.validity())]
-        currents = [law.current for system in self._search.systems for law in system.laws]
-        return with_divisors(merged(self._field, [*parts, *(a._determining.given for a in self)]), lambda: currents)
+        return self._search.assumptions(self._field, (a._determining.given for a in self))
 
     def _pivots(self) -> Assumptions:
         return merged(self._field, [self._of_systems(), *(algebra._pivots() for algebra in self)])

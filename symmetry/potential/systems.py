@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 
 from diffalg.errors import InputError, UnsupportedError
-from diffalg.field import ONE, Assumptions, express
+from diffalg.field import ONE, Assumptions, Converter, Field, bits, express
 from diffalg.field.matrices import Echelon, coordinates
 from diffalg.integration.sparse import constant_mask
 from diffalg.involution import whole_number
@@ -18,9 +18,10 @@ from diffalg.jets import Form
 from diffalg.limits import Budget, Progress
 from diffalg.notation import System, as_system, fresh_names, read_expressions
 from diffalg.notation.calculus import differentiate
-from diffalg.splitting import MakeField
+from diffalg.splitting import MakeField, generic_or_cases
+from diffalg.splitting.members import Listed
 from symmetry.conservation import ConservationLaw, ConservationLaws
-from symmetry.conservation.currents import generic_field, multiplier_current
+from symmetry.conservation.currents import generic_field, multiplier_current, with_divisors
 from symmetry.conservation.laws import Multiplier, find_laws, read_multiplier
 from symmetry.determining.point import on_all_variables
 
@@ -147,12 +148,35 @@ def _with_potentials(system: System, laws: Sequence[ConservationLaw], gauge: Any
     return found
 
 
+def merged(field: Field, parts: Iterable[Assumptions]) -> Assumptions:
+    """The assumptions of computations in several fields, in one field."""
+    found = Assumptions(field)
+    for part in parts:
+        if part.field is field:
+            found.extend(part)
+            continue
+        for s in bits(part.field.variables):
+            field.symbol(part.field.generators[s].expr, variable=True)
+        convert = Converter(field)
+        found.pivots += [convert(express(c)) for c in part.special_factors()]
+        field.note(found.positive, (convert(express(c)) for c in part.positive))
+        found.wronskians.update(part.wronskians)
+    return found
+
+
 @dataclass(frozen=True)
 class Search:
     """Potential systems, and the searches for multipliers that they rest on: the full one comes first."""
 
     systems: tuple[PotentialSystem, ...]
     searches: tuple[ConservationLaws, ...]
+
+    def assumptions(self, field: Field, others: Iterable[Assumptions] = ()) -> Assumptions:
+        """What must not vanish for these to be the potential systems."""
+        solved = (search._determining for search in self.searches)
+        parts = [part for d in solved for part in (d.completed.assumptions, d.solution.validity())]
+        currents = [law.current for system in self.systems for law in system.laws]
+        return with_divisors(merged(field, [*parts, *others]), lambda: currents)
 
 
 def _representatives(laws: ConservationLaws) -> tuple[list[Multiplier], list[Multiplier], list[ConservationLaws]]:
@@ -184,15 +208,21 @@ def _given(system: System, multipliers: Any) -> list[Multiplier]:
 
 
 def search(
-    system: System, order: Any, multipliers: Any, joint: bool, gauge: Any, budget: Budget, make_field: MakeField
+    system: System,
+    order: Any,
+    multipliers: Any,
+    joint: bool,
+    gauge: Any,
+    budget: Budget,
+    make_field: MakeField,
+    ansatz: Any = None,
 ) -> Search:
     if len(system.independent) < 2:
         raise InputError("potentials need two or more independent variables; an ODE has first integrals instead")
     system = on_all_variables(system)
     if multipliers is None:
-        own, chosen, searches = _representatives(
-            find_laws(system, whole_number(order, "the order"), budget, make_field)
-        )
+        found = find_laws(system, whole_number(order, "the order"), budget, make_field)
+        own, chosen, searches = _representatives(found if ansatz is None else found.with_ansatz(ansatz))
     else:
         own, chosen, searches = [], _given(system, multipliers), []
     laws = [ConservationLaw(m, multiplier_current(system, m, make_field), system) for m in chosen]
@@ -216,14 +246,17 @@ def potential_systems(
     independent: Any = None,
     nonzero: Any = None,
     complex: Any = None,
+    ansatz: Any = None,
+    split: Any = None,
     timeout: float | None = None,
     progress: Progress = None,
-) -> list[PotentialSystem]:
+) -> Any:
     """A potential system for each conservation law with a multiplier up to an order, or for the listed `multipliers`.
 
     Equations in conserved form come first, and if there are several, a last system has all their
     potentials. With `joint`, the only system has the potentials of all the laws. From three variables on,
     `gauge` is "divergence", "lorenz", "coulomb", "temporal", or equations for the potentials v12, v13, ...
+    `ansatz` restricts the multipliers. The result is a list of `PotentialSystem`; with `split`, `Cases` of such lists.
 
     >>> potential_systems("u_t + u*u_x = u_xx")
     [{v_x = u, v_t = -u^2/2 + u_x}]
@@ -231,4 +264,15 @@ def potential_systems(
     budget = Budget(timeout, progress)
     with budget.running():
         system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
-        return list(search(system, order, multipliers, joint, gauge, budget, generic_field).systems)
+        if ansatz is not None and multipliers is not None:
+            raise InputError("ansatz= restricts the search for multipliers, and multipliers= replaces it: give one")
+        if split is None:
+            return list(search(system, order, multipliers, joint, gauge, budget, generic_field, ansatz).systems)
+
+        def compute(make_field: MakeField) -> Listed[PotentialSystem]:
+            found = search(system, order, multipliers, joint, gauge, budget, make_field, ansatz)
+            listed = Listed(system, "potential systems", found.systems)
+            listed._divisions = found.assumptions(make_field() or Field())
+            return listed
+
+        return generic_or_cases(system, split, compute)

@@ -8,18 +8,20 @@ from typing import Any
 
 import sympy
 
-from diffalg.errors import InconsistentError, UnsupportedError
+from diffalg.errors import InconsistentError, InputError, UnsupportedError
 from diffalg.field import Assumptions, express
-from diffalg.integration import solve
+from diffalg.integration import Solution, solve
 from diffalg.integration.ordinary.curves import Context, Curve, attempted
-from diffalg.integration.ordinary.verification import verified
+from diffalg.integration.ordinary.verification import verified, wronskian
 from diffalg.involution import as_condition
 from diffalg.limits import Budget, Progress, stage
 from diffalg.notation import System, as_system
 from diffalg.splitting import complete
+from diffalg.splitting.members import Listed, Values
 from symmetry.algebra import LieAlgebra
 from symmetry.fields import VectorField, coordinates_of
 from symmetry.point import point_symmetries
+from symmetry.reduction.cases import listed, with_fields
 from symmetry.reduction.integration import curves_of
 from symmetry.reduction.jets import Chains, orders_of
 from symmetry.reduction.ode_solution import OdeSolution, as_constraints, from_curve, from_solution, restated
@@ -32,14 +34,17 @@ __all__ = ["solve_ode"]
 _SECONDS = 4
 
 
-def _conditions(curve: Curve) -> list[sympy.Basic]:
-    """What the closed form divides by, of the parameters alone."""
+def _conditions(system: System, curve: Curve) -> list[sympy.Basic]:
+    """What the closed form divides by, and what keeps its constants apart, of the parameters alone."""
     context = Context()
     context.field.root_budget = None
     field, constants = context.field, sum(1 << context.variable(c) for c in curve.constants)
     context.variable(sympy.Symbol("#z"))
     found = Assumptions(field)
     divisors = context.singular_factors(map(context.scalar, curve.expressions))
+    if system.parameters and curve.constants:
+        inverse = attempted(lambda: context.singular_factors([1 / context.scalar(wronskian(system, curve))]), 1)
+        divisors += inverse or []
     found.pivots += [c for c in divisors if not field.symbols_of(c) & (field.variables | constants)]
     return [as_condition(express(c)) for c in found.factors(field.parameters)]
 
@@ -53,6 +58,8 @@ def solve_ode(
     independent: Any = None,
     nonzero: Any = None,
     complex: Any = None,
+    ansatz: Any = None,
+    split: Any = None,
     timeout: float | None = None,
     progress: Progress = None,
 ) -> Any:
@@ -61,6 +68,7 @@ def solve_ode(
     The symmetries are found, and put in order, unless `fields` gives enough of them. Each solution has
     been substituted back. What cannot be integrated stays as a quadrature or in `constraints`.
     With `transformation`, the result is the `OdeReduction` along the symmetries, and nothing is integrated.
+    The symmetries of the form `ansatz` are tried first. With `split`, the result is `Cases` of such lists.
 
     >>> solve_ode("y'' + 3*y*y' + y^3 = 0")
     [y(x) = (C2 + 2*x)/(C1 + C2*x + x^2), y(x) = 1/(C1 + x), y(x) = 0]
@@ -70,13 +78,32 @@ def solve_ode(
     with Budget(timeout, progress).running():
         system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
         given = ode_symmetries(system, fields)
+        if ansatz is not None:
+            given += point_symmetries(system, ansatz).generators
+        if split is not None:
+            if transformation:
+                raise InputError("transformation=True takes no split: give the parameters their values")
+            return with_fields(system, given, split, _of_member)
         if transformation:
             if not (symmetries := given or _own_symmetries(system)):
                 raise UnsupportedError("no point symmetry was found to reduce by")
             return reduction(system, symmetries)
-        with stage("integrating the equation"):
-            found = (s for case, signs in _sign_cases(system) for s in restated(_solved(case, given), system, signs))
-            return sorted({str(s): s for s in found}.values(), key=lambda s: not s.is_general)
+        return _solutions(system, given)
+
+
+def _solutions(system: System, fields: Sequence[VectorField]) -> list[OdeSolution]:
+    with stage("integrating the equation"):
+        found = (s for case, signs in _sign_cases(system) for s in restated(_solved(case, fields), system, signs))
+        return sorted({str(s): s for s in found}.values(), key=lambda s: not s.is_general)
+
+
+def _of_member(values: Values, fields: Sequence[VectorField]) -> Listed[Solution]:
+    found = _solutions(values.system, [X for X in fields if X])
+    values.assume(complete(values.system).assumptions if found else [])
+    if not all(solution.is_solved for solution in found):
+        # A member with more symmetries may be solved where the others are not.
+        values.assume(point_symmetries(values.system, None)._pivots().special())
+    return listed(values, found)
 
 
 def _sign_cases(system: System) -> Iterator[tuple[System, list[sympy.Basic]]]:
@@ -122,7 +149,7 @@ def _finished(system: System, curves: Sequence[Curve], order: int) -> list[OdeSo
         # An equation that is its own constraint needs no proof, and one that the field cannot give would lose it.
         is_restated = curve.unsolved >= max(order, 1) and not curve.constants and not system.nonzero
         if (checked := verified(system, curve) or (curve if is_restated else None)) is not None:
-            found.append(from_curve(system, checked, order, _conditions(curve)))
+            found.append(from_curve(system, checked, order, _conditions(system, curve)))
     return found
 
 

@@ -15,7 +15,6 @@ from diffalg.jets import replace_symbols
 from diffalg.limits import Budget, Progress
 from diffalg.notation import (
     NameMap,
-    Printable,
     System,
     as_system,
     latex,
@@ -23,13 +22,15 @@ from diffalg.notation import (
     latex_text,
     text,
 )
+from diffalg.splitting.members import Member, Values
 from symmetry.fields import VectorField
 from symmetry.point import is_symmetry
+from symmetry.reduction.cases import with_fields
 from symmetry.reduction.complex_fields import fields_on
 from symmetry.reduction.reducer import Reducer
 
 
-class Reduction(Printable):
+class Reduction(Member):
     """The invariant solutions of `original` are the `ansatz` at the solutions of `system`."""
 
     def __init__(self, reducer: Reducer, eliminate: bool, budget: Budget) -> None:
@@ -111,21 +112,30 @@ class Reduction(Printable):
         ]
         return [(title, lines) for title, lines in sections if lines]
 
+    def _size(self) -> str:
+        return f"reduced equations: {len(self.equations)}"
+
+    def _listing(self) -> list[str]:
+        sections = self._sections(text, self._original.text, self._system.text)
+        return [line for title, items in sections for line in (title, *(f"  {item}" for item in items))]
+
     def __str__(self) -> str:
-        lines = [f"Read as: {self._original.describe()}"]
-        for title, items in self._sections(text, self._original.text, self._system.text):
-            lines += [title, *(f"  {item}" for item in items)]
-        return "\n".join(lines)
+        return "\n".join([f"Read as: {self._original.describe()}", *self._case_line(text), *self._listing()])
 
     def latex(self) -> str:
-        lines = [rf"\text{{{latex_text(self._original.describe())}}}"]
+        heading = rf"\text{{{latex_text(self._original.describe())}}}"
+        return latex_lines([heading, *map(latex, self.conditions), *self._latex_listing()])
+
+    def _latex_listing(self) -> list[str]:
+        lines: list[str] = []
         for title, items in self._sections(latex, self._original.latex, self._system.latex):
             lines += [rf"\text{{{title}}}", *(rf"\quad {item}" for item in items)]
-        return latex_lines(lines)
+        return lines
 
     def to_json(self) -> dict[str, Any]:
         return {
             "system": self._original.to_json(),
+            "conditions": [text(c) for c in self.conditions],
             "fields": [str(X) for X in self._fields],
             "variables": {z.name: text(c) for z, c in self._variables.items()},
             "invariants": {f.name: text(c) for f, c in self._invariants.items()},
@@ -146,10 +156,11 @@ def reduce_pde(
     independent: Any = None,
     nonzero: Any = None,
     complex: Any = None,
+    split: Any = None,
     timeout: float | None = None,
     progress: Progress = None,
-) -> Reduction:
-    """The reduction by one or several Lie or nonclassical symmetries.
+) -> Any:
+    """The reduction by one or several Lie or nonclassical symmetries, a `Reduction`; with `split`, `Cases` of them.
 
     `new_variables` and `new_unknowns` are lists of names, or dicts from names to invariants. With
     `eliminate`, reduced equations that only define an unknown or a potential are used up.
@@ -166,5 +177,13 @@ def reduce_pde(
     budget = Budget(timeout, progress)
     with budget.running():
         system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
-        reducer = Reducer(system, fields_on(system, fields), new_variables, new_unknowns)
-        return Reduction(reducer, eliminate, budget)
+        given = fields_on(system, fields)
+        if split is None:
+            return Reduction(Reducer(system, given, new_variables, new_unknowns), eliminate, budget)
+
+        def of_member(values: Values, special: list[VectorField]) -> Reduction:
+            found = Reduction(Reducer(values.system, special, new_variables, new_unknowns), eliminate, budget)
+            values.assume(found.assumptions)
+            return found
+
+        return with_fields(system, given, split, of_member)

@@ -178,7 +178,9 @@ class Reducer:
         if not (is_free and is_consistent and len(parts) <= len(self._independent(whole))):
             require_symmetries(self.original, self.fields)
         if not is_consistent:
-            raise InconsistentError("the system has no solution that is invariant under the fields")
+            error = InconsistentError("the system has no solution that is invariant under the fields")
+            error._assumed = self.orbits.assumptions
+            raise error
         if not is_free:
             raise UnsupportedError("the old variables could not be eliminated from the reduced system")
         return parts

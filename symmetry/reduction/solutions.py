@@ -21,10 +21,12 @@ from diffalg.integration.ordinary.curves import attempted
 from diffalg.integration.real import real_side
 from diffalg.limits import Budget, Progress, stage
 from diffalg.notation import System, as_system, jet_space
+from diffalg.splitting import complete, members
 from symmetry.determining.point import on_all_variables
 from symmetry.fields import VectorField
 from symmetry.point import lie_symmetries
 from symmetry.reduction.candidates import is_closed, is_listed, shifted
+from symmetry.reduction.cases import listed, with_fields
 from symmetry.reduction.complex_fields import fields_on
 from symmetry.reduction.exceptional import exceptional_solutions
 from symmetry.reduction.lifting import Lift, renamed
@@ -41,7 +43,7 @@ def _under_own_symmetries(system: System) -> Iterator[Solution]:
             yield from filter(is_closed, attempted(partial(_invariant, system, [X]), SEARCH_SECONDS / 2) or [])
 
 
-def _particular(system: System, listed: Sequence[Solution]) -> list[Solution]:
+def _particular(system: System, known: Sequence[Solution]) -> list[Solution]:
     """Real closed forms that are not yet listed, the larger families first."""
     candidates: list[Solution] = []
     # What was found before the time ran out is kept.
@@ -50,7 +52,7 @@ def _particular(system: System, listed: Sequence[Solution]) -> list[Solution]:
         attempted(partial(candidates.extend, _under_own_symmetries(system)), 2 * SEARCH_SECONDS)
     found: list[Solution] = []
     for s in sorted(map(shifted, candidates), key=lambda s: -len(s.constants)):
-        if not any(c.has(sympy.I) for c in s.values.values()) and not is_listed(s, [*listed, *found]):
+        if not any(c.has(sympy.I) for c in s.values.values()) and not is_listed(s, [*known, *found]):
             found.append(s)
     return found
 
@@ -149,6 +151,20 @@ def _invariant(system: System, fields: Sequence[VectorField]) -> list[Solution]:
     return sorted(distinct, key=lambda s: (not s.functions, -len(s.constants)))
 
 
+def _of_member(values: members.Values, fields: Sequence[VectorField]) -> members.Listed[Solution]:
+    # A reduced system without solutions leaves no conditions, and may have solutions for special values.
+    if (reducer := attempted(partial(Reducer, values.system, fields))) is None:
+        raise UnsupportedError("split needs fields that reduce the system: see `reduce_pde`")
+    try:
+        values.assume(complete(reducer.system).assumptions)
+        values.assume(reducer.assumptions)
+    except InconsistentError as error:
+        if error._assumed is None and values.system.parameters:
+            raise
+        values.assume([*reducer.orbits.assumptions.special(), *(error._assumed.special() if error._assumed else [])])
+    return listed(values, _invariant(values.system, fields))
+
+
 def invariant_solutions(
     eqs: Any,
     fields: Any,
@@ -157,17 +173,20 @@ def invariant_solutions(
     independent: Any = None,
     nonzero: Any = None,
     complex: Any = None,
+    split: Any = None,
     timeout: float | None = None,
     progress: Progress = None,
-) -> list[Solution]:
+) -> Any:
     """The solutions of a PDE or an ODE that are invariant under some Lie or nonclassical symmetries.
 
     A reduced equation that is not solved is returned as a constraint, and is followed by the
     particular solutions that were found for it. The fields need not be transversal.
+    The result is a list of `Solution`; with `split`, `Cases` of such lists.
 
     >>> invariant_solutions("u_t = u_xx", "2*t*D[x] - x*u*D[u]")
     [u(t, x) = C1*exp(-x^2/(4*t))/sqrt(t)]
     """
     with Budget(timeout, progress).running():
         system = as_system(eqs, dependent=dependent, independent=independent, nonzero=nonzero, complex=complex)
-        return _invariant(system, fields_on(system, fields))
+        given = fields_on(system, fields)
+        return _invariant(system, given) if split is None else with_fields(system, given, split, _of_member)

@@ -16,7 +16,8 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from diffalg.errors import DiffAlgError, InputError, TimeLimitError, UnsupportedError
-from diffalg.field import Converter, Field, denominator, express
+from diffalg.field import Converter, Field, denominator, express, numerator, size
+from diffalg.field.matrices import by_monomials
 from diffalg.integration import solve, solved_conditions
 from diffalg.involution import as_condition
 from diffalg.jets import replace_symbols
@@ -81,8 +82,10 @@ class _Coverage:
         self.ansatz = ansatz
         self.used_equivalence = False
 
-    def _pairs(self, form: _Form, row: Member) -> tuple[list[tuple[sympy.Expr, sympy.Expr]], list[sympy.Symbol]]:
-        """The values of the form and of the row, side by side, and the row's own parameters."""
+    def _pairs(
+        self, form: _Form, row: Member
+    ) -> tuple[list[tuple[sympy.Expr, sympy.Expr]], list[sympy.Symbol], list[sympy.Expr]]:
+        """The values of the form and of the row, side by side; the row's own parameters; its side conditions."""
         left_free = {name: value for name, value in form.values.items() if name not in row.values}
         pairs = [(c, with_values(key, row.values)) for key, c in form.exprs.items() if key.name in row.values]
         known = {*self.system.roles.names(), *(x.name for x in form.slots)}
@@ -93,7 +96,23 @@ class _Coverage:
             a, b = (sorted((f for f in c.atoms(AppliedUndef) if f.name not in known), key=str) for c in (left, right))
             if len(a) == len(b) == 1 and set(a[0].args) <= set(b[0].args) and all(x.is_Symbol for x in b[0].args):
                 left_free.setdefault(b[0].name, (b[0].args, a[0]))
-        return [(a, with_values(replace_symbols(b, fresh), left_free)) for a, b in pairs], list(fresh.values())
+
+        def written(c: sympy.Expr) -> sympy.Expr:
+            return with_values(replace_symbols(c, fresh), left_free)
+
+        sides = [written(self.system.with_symbols(c)) for c in row.side_conditions]
+        return [(a, written(b)) for a, b in pairs], list(fresh.values()), sides
+
+    def _excluding(self, side: sympy.Expr, form: _Form) -> sympy.Expr:
+        """An expression without variables that vanishes wherever a side condition fails."""
+        field = jet_space(self.system).field
+        for x in [*form.slots, *map(self.system.with_symbols, self.system.dependent)]:
+            field.symbol(x, variable=True)
+        try:
+            c = numerator(Converter(field)(side))
+        except InputError:
+            return sympy.S.Zero  # it is undefined
+        return express(min(by_monomials(c, field.dependents(field.variables)).values(), key=size) if c else c)
 
     def _lies_in(self, case: Symmetries, form: _Form) -> bool:
         try:
@@ -104,7 +123,7 @@ class _Coverage:
 
     def _exceptions(self, case: Symmetries, form: _Form, row: Member) -> Iterator[list[sympy.Expr]]:
         """Sets of polynomials in the constants, off whose zeros the row accounts for the whole form."""
-        pairs, parameters = self._pairs(form, row)
+        pairs, parameters, sides = self._pairs(form, row)
         matcher = Matcher(form.slots, form.constants if self.up_to_equivalence else (), parameters)
         found = {tuple(form.at(b).exprs.values()): b for b in matcher.matches(pairs) if matcher.holds(pairs, b)}
 
@@ -114,6 +133,9 @@ class _Coverage:
         for binding in sorted(found.values(), key=distance)[:_MAX_MATCHES]:
             convert = Converter(Field())
             poles = [express(denominator(convert(c))) for c in binding.values()]
+            poles += [self._excluding(replace_symbols(c, binding), form) for c in sides]
+            if 0 in poles:
+                continue
             if not (fixed := {x: binding[x] for x in form.constants if x in binding}):
                 yield hypersurfaces(poles)
             elif not any(c.has(*parameters) for c in binding.values()):
@@ -151,7 +173,7 @@ class _Coverage:
 
     def _may_hold(self, row: Member, point: _Form) -> bool:
         """False only if a row certainly does not hold these values as they stand."""
-        pairs, parameters = self._pairs(point, row)
+        pairs, parameters, sides = self._pairs(point, row)
         differences = [a - b for a, b in pairs]
         if any(c.atoms(AppliedUndef) for c in differences):
             return True
@@ -160,7 +182,9 @@ class _Coverage:
         if any(c.has(*point.slots) for c in differences):
             return True
         try:
-            return bool(decompose(System._of([sympy.Eq(c, 0, evaluate=False) for c in differences], parameters, [])))
+            equations = [sympy.Eq(c, 0, evaluate=False) for c in differences]
+            nonzero = [c for c in sides if c.free_symbols and c.free_symbols <= {*parameters}]
+            return bool(decompose(System._of(equations, parameters, [], nonzero)))
         except UnsupportedError:
             return True
 

@@ -84,11 +84,16 @@ class Member:
     ansatz: Any = None
 
     @cached_property
+    def side_conditions(self) -> list[sympy.Expr]:
+        """What must not vanish for the row to speak of a member."""
+        given = self.claims.get("nonzero")
+        return [with_values(c, self.values) for c in read_expressions(given, self.parent.roles)] if given else []
+
+    @cached_property
     def system(self) -> System:
         system = specialised(self.parent, self.values)
-        if not (given := self.claims.get("nonzero")):
+        if not (extra := self.side_conditions):
             return system
-        extra = [with_values(c, self.values) for c in read_expressions(given, self.parent.roles)]
         if 0 in extra:
             raise InputError("the row's values make one of its own nonzero expressions vanish")
         return System._of(system.equations, system.dependent, system.independent, [*system.nonzero, *extra])

@@ -14,9 +14,11 @@ from diffalg.field import (
     ZERO,
     Converter,
     Element,
+    Field,
     Scalar,
     bits,
     denominator,
+    elementary,
     express,
     mask_of,
     numerator,
@@ -25,6 +27,7 @@ from diffalg.field import (
 )
 from diffalg.field.functions import Applied
 from diffalg.field.generators import Algebraic, Logarithm, Radical
+from diffalg.field.matrices import Echelon, Row
 from diffalg.field.numeric import sample
 from diffalg.integration.isolation import solve_for
 from diffalg.integration.ordinary.curves import PARAMETER, SLOT, Context, Curve, attempted, names_in
@@ -178,12 +181,12 @@ def verified(system: System, curve: Curve) -> Curve | None:
     return None if needed is None else replace(curve, conditions=tuple(sympy.Gt(b, 0, evaluate=False) for b in needed))
 
 
-def has_independent_constants(system: System, curve: Curve) -> bool | None:
-    """Whether the curve's variations have full rank; None if a constant is hidden in a quadrature or a relation."""
+def _variations(system: System, curve: Curve) -> tuple[Field, list[Row]] | None:
+    """The jets of the derivative by each constant; None if one is hidden in a quadrature or a relation."""
     if names_in(curve.expressions[1 + len(curve.values) :]) & {c.name for c in curve.constants}:
         return None
     trial = _Trial(system, _in_tangents(curve))
-    field, rows = trial.field, []
+    field, rows = trial.field, list[Row]()
     for index in map(field.symbol, curve.constants):
         row = {}
         for i in range(len(curve.values)):
@@ -191,6 +194,24 @@ def has_independent_constants(system: System, curve: Curve) -> bool | None:
             for k in range(len(curve.constants)):
                 row[i, k] = variation = trial.along(variation) if k else variation
         rows.append({column: c for column, c in row.items() if c})
+    return field, rows
+
+
+def wronskian(system: System, curve: Curve) -> sympy.Expr:
+    """Where this vanishes identically, the constants of the family may fall together."""
+    if (found := _variations(system, curve)) is None:
+        return sympy.S.One
+    echelon = Echelon()
+    for row in found[1]:
+        echelon.add({(k, i): c for (i, k), c in row.items()})
+    return express(numerator(elementary.product(echelon.pivots)))
+
+
+def has_independent_constants(system: System, curve: Curve) -> bool | None:
+    """Whether the curve's variations have full rank; None if that cannot be told."""
+    if (found := _variations(system, curve)) is None:
+        return None
+    field, rows = found
     # Elimination over radicals can swell without bound, and this only guards against a slip of ours.
     point, columns = sample(field), sorted({column for row in rows for column in row})
     if not rows or len(columns) < len(rows):

@@ -330,3 +330,26 @@ def test_planted_lists_are_confirmed_and_falsified_ones_refuted(equation, data):
     x = equation.system.independent[-1]
     spoiled = [*without(entry["generators"], k), f"{entry['generators'][k]} + sin({x})^3*D[{x}]"]
     only(report(entry, generators=spoiled), "refuted", "false generator")
+
+
+def test_a_side_condition_leaves_members_without_a_row():
+    # The Duffing equation has a second symmetry exactly where 9*b = 2*a^2.
+    def table(*rows):
+        cases = [{"where": {}, "dimension": 1}, *({"dimension": 2, **row} for row in rows)]
+        return report({"equations": ["y'' + a*y' + b*y = y^3"], "exhaustive": True, "case": cases}).verdict
+
+    curve, point = {"where": {"a": "3*m", "b": "2*m^2"}}, {"where": {"a": 3, "b": 2}}
+    assert table(curve) == "confirmed"
+    assert table({**curve, "nonzero": ["m - 1"]}) == "refuted"
+    assert table({**curve, "nonzero": ["m - 1"]}, point) == "confirmed"
+
+
+def test_a_side_condition_counts_up_to_equivalence_too():
+    def table(*excluded):
+        sizes = {"exp(u)": 4, "u^(-4/3)": 5, "1": "infinite"}
+        rows = [{"where": {}, "dimension": 3}, {"where": {"K": "u^m"}, "dimension": 4, "nonzero": list(excluded)}]
+        rows += [{"where": {"K": value}, "dimension": size} for value, size in sizes.items()]
+        return report({"equations": ["u_t = (K(u)*u_x)_x"], "nonzero": ["K(u)"], "exhaustive": True, "case": rows})
+
+    assert table("m", "3*m + 4", "K'(u)").verdict == "confirmed"
+    assert table("m", "3*m + 4", "m - 2").verdict == "undecided"

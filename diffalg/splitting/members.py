@@ -1,0 +1,156 @@
+"""Cases for a computation that takes a system and no field: it runs on the member of each stratum.
+
+The values of the parameters are written into the system, so a stratum must give them in closed form.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar, overload
+
+import sympy
+
+from diffalg.errors import InconsistentError, InputError, UnsupportedError
+from diffalg.field import Assumptions, Converter, Field, express
+from diffalg.involution import Case
+from diffalg.notation import Printable, System, jet_space, latex_lines, latex_text
+from diffalg.notation.assignments import with_values
+from diffalg.splitting.cases import Cases
+from diffalg.splitting.parameters import split_names
+from diffalg.splitting.strata import MakeField, stratify
+
+T = TypeVar("T", bound=Printable)
+R = TypeVar("R", bound="Member")
+
+
+class _Implicit(UnsupportedError):
+    """A stratum gives a parameter only as a root."""
+
+
+class Member(Case):
+    """A result that holds wherever its `_divisions` do not vanish."""
+
+    _divisions: Assumptions
+
+    def _pivots(self) -> Assumptions:
+        return self._divisions
+
+    def _validity(self) -> Assumptions:
+        return self._divisions
+
+    def _growth(self) -> tuple[int, int]:
+        return 0, 0
+
+    def _specialises_to(self, other: Any) -> bool:
+        return False
+
+
+class Listed(Member, Sequence[T]):
+    """A list of results, as one of several `Cases`."""
+
+    def __init__(self, system: System, name: str, items: Iterable[T]) -> None:
+        self._system, self._name, self._items = system, name, tuple(items)
+
+    @overload
+    def __getitem__(self, index: int) -> T: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[T]: ...
+    def __getitem__(self, index: int | slice) -> T | list[T]:
+        return list(self._items)[index]
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    @property
+    def system(self) -> System:
+        """The equations of this case."""
+        return self._system
+
+    def _size(self) -> str:
+        return f"{self._name}: {len(self)}"
+
+    def _listing(self) -> list[str]:
+        return [repr(item) for item in self]
+
+    def _latex_listing(self) -> list[str]:
+        return [item.latex() for item in self]
+
+    def __str__(self) -> str:
+        heading = [f"Read as: {self._system.describe()}", *self._case_line(self._system.text), self._size()]
+        return "\n".join([*heading, *(f"  {line}" for line in self._listing())])
+
+    def latex(self) -> str:
+        heading = rf"\text{{{latex_text(f'{self._system.describe()}; {self._size()}')}}}"
+        return latex_lines([heading, *map(self._system.latex, self.conditions), *self._latex_listing()])
+
+    def to_json(self) -> dict[str, Any]:
+        items: Sequence[Any] = self._items
+        return {
+            "system": self._system.to_json(),
+            "conditions": [self._system.text(c) for c in self.conditions],
+            self._name: [item.to_json() for item in items],
+        }
+
+
+class Values:
+    """What a stratum makes of the parameters, and what the computation on its member has assumed."""
+
+    def __init__(self, system: System, names: Sequence[str], field: Field) -> None:
+        self._space, self.fixed = jet_space(system, field=field), dict[str, Any]()
+        self._known = system.roles.names()
+        for symbol in filter(field.bindings.__contains__, map(sympy.Symbol, names)):
+            if (value := express(Converter(field)(symbol))).has(symbol):
+                raise _Implicit(f"{symbol} has no closed form here")
+            self.fixed[symbol.name] = (None, value)
+        for e in system.equations:
+            self._space.scalar(e.lhs - e.rhs)
+        self.assumptions = Assumptions(field)
+        self.assumptions.include_input()
+        sides = ((self(e.lhs), self(e.rhs)) for e in system.equations)
+        equations = [sympy.Eq(*pair, evaluate=False) for pair in sides]
+        self.system = System._of(equations, system.dependent, system.independent, list(map(self, system.nonzero)))
+
+    def __call__(self, expr: sympy.Expr) -> sympy.Expr:
+        if (found := with_values(expr, self.fixed)).has(sympy.zoo, sympy.nan):
+            raise InputError("division by zero")
+        return found
+
+    def assume(self, conditions: Iterable[sympy.Basic]) -> None:
+        """Inequations, or expressions that do not vanish. Those on a solution's own constants restrict no parameter."""
+        for c in conditions:
+            expr = c.lhs - c.rhs if isinstance(c, sympy.Ne) else c
+            if isinstance(expr, sympy.Expr) and not expr.atoms(sympy.core.function.AppliedUndef):
+                if {s.name for s in expr.free_symbols} <= self._known:
+                    self.assumptions.nonzero(self._space.scalar(expr))
+
+
+def by_members(
+    system: System, split: Any, compute: Callable[[Values], R], parameters: Iterable[sympy.Symbol] = ()
+) -> Cases[R]:
+    """The cases of `compute`. `parameters` are those of the question that the equations do not hold."""
+    system = copy.copy(system)
+    system._others = (tuple(sorted({*system.parameters, *parameters}, key=str)), tuple(system.functions))
+    names = split_names(system, split)
+    if functions := [f.name for f in system.functions if f.name in names]:
+        raise UnsupportedError(f"only parameters can be split on here, and {functions[0]} is a function")
+
+    def on_stratum(make_field: MakeField) -> R:
+        values = Values(system, names, make_field() or Field())
+        try:
+            found = compute(values)
+        except InconsistentError as error:
+            if error._assumed is None and any(name not in values.fixed for name in names):
+                raise UnsupportedError(f"{error}, and special values were not examined") from None
+            values.assume(error._assumed.special() if error._assumed else [])
+            error._assumed = values.assumptions
+            raise
+        found._divisions = values.assumptions
+        return found
+
+    found = stratify(system, names, on_stratum)
+    if len(names) > 1 and any(isinstance(gap._error, _Implicit) for gap in found.gaps):
+        # A condition such as a^2 = 4*b gives the other parameter in closed form.
+        other = stratify(system, names[::-1], on_stratum)
+        return other if other.is_exhaustive else found
+    return found

@@ -1,0 +1,36 @@
+"""What `split=` means for reductions and solutions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import sympy
+
+from diffalg.integration import Solution
+from diffalg.notation import System
+from diffalg.splitting import Cases
+from diffalg.splitting.members import Listed, Member, Values, by_members
+from symmetry.fields import VectorField
+
+R = TypeVar("R", bound=Member)
+
+
+def with_fields(
+    system: System, fields: Sequence[VectorField], split: Any, compute: Callable[[Values, list[VectorField]], R]
+) -> Cases[R]:
+    """The cases of parameters in the equations or in the fields. `compute` gets the fields of each case."""
+    known = system.roles.names()
+    own = {s for X in fields for c in X.components.values() for s in c.free_symbols if s.name not in known}
+
+    def on_member(values: Values) -> R:
+        special = [VectorField._of((z, values(c)) for z, c in X.components.items()) for X in fields]
+        values.assume(sympy.denom(sympy.together(c)) for X in special for c in X.components.values())
+        return compute(values, special)
+
+    return by_members(system, split, on_member, own)
+
+
+def listed(values: Values, solutions: Sequence[Solution]) -> Listed[Solution]:
+    values.assume(c for solution in solutions for c in solution.conditions)
+    return Listed(values.system, "solutions", solutions)
