@@ -153,7 +153,11 @@ def _problem(table: Any, number: int, source: str) -> Problem:
         raise InputError(f"{label} has no equations")
     entries = dict(table)
     equations = entries.pop("equations")
-    return Problem([equations] if isinstance(equations, str) else equations, str(entries.pop("name", "")), entries)
+    name = str(entries.pop("name", ""))
+    # No Western word has four accented letters in a row: this is Cyrillic or Greek, read as Windows-1252.
+    if re.search("[À-ÿ]{4}", name):
+        name += " (garbled: save the file as UTF-8)"
+    return Problem([equations] if isinstance(equations, str) else equations, name, entries)
 
 
 def _toml(text: str) -> dict[str, Any]:

@@ -139,7 +139,9 @@ class _Branch:
             raise NotPolynomial
         self._assume(p[leader,])
         if self.space.jets_in(common := content(list(p.values()))):
-            self.field.note(self.component.dropped, [numerator(common)])
+            divided = Assumptions(self.field)
+            divided.nonzero(common)
+            self.field.note(self.component.dropped, divided.factors(self.field.dependents(self.space.inner)))
         self._new = leader, multiply({(): -1 / p[leader,]}, {m: c for m, c in p.items() if m != (leader,)})
 
     def _prepare(self, c: Scalar, given: JetPoly | None) -> None:

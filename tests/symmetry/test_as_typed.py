@@ -5,6 +5,7 @@ import sympy
 
 from diffalg import InputError, System, complete, decompose, solve
 from symmetry import VectorField, classify, is_symmetry, lie_symmetries
+from symmetry.problems import read_problems
 
 t, x = sympy.symbols("t x")
 u = sympy.Function("u")(t, x)
@@ -113,3 +114,17 @@ def test_repeated_characteristics(equation, order):
     (e,) = System(equation).equations
     assert (len(solution.functions), solution.constraints) == (order, [])
     assert sympy.simplify((e.lhs - e.rhs).subs(dict(solution.values)).doit()) == 0
+
+
+def test_a_factor_that_cannot_vanish_is_no_assumption():
+    assert lie_symmetries("v_x = exp(x)*u; v_t = exp(x)*u_x/u^2").assumptions == []
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "is_garbled"),
+    [("Бюргерс", "cp1251", True), ("Бюргерс", "utf-8", False), ("Équation créée", "cp1252", False)],
+)
+def test_a_garbled_name_says_so(tmp_path, name, encoding, is_garbled):
+    (path := tmp_path / "problem.toml").write_bytes(f'name = "{name}"\nequations = "u_t = u_xx"'.encode(encoding))
+    (problem,) = read_problems(path)
+    assert "UTF-8" in problem.name if is_garbled else problem.name == name
