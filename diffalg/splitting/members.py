@@ -125,12 +125,18 @@ class Values:
                     self.assumptions.nonzero(self._space.scalar(expr))
 
 
+def with_parameters(system: System, parameters: Iterable[sympy.Symbol]) -> System:
+    """The same equations, with further names that can be split on."""
+    found = copy.copy(system)
+    found._others = (tuple(sorted({*system.parameters, *parameters}, key=str)), tuple(system.functions))
+    return found
+
+
 def by_members(
     system: System, split: Any, compute: Callable[[Values], R], parameters: Iterable[sympy.Symbol] = ()
 ) -> Cases[R]:
     """The cases of `compute`. `parameters` are those of the question that the equations do not hold."""
-    system = copy.copy(system)
-    system._others = (tuple(sorted({*system.parameters, *parameters}, key=str)), tuple(system.functions))
+    system = with_parameters(system, parameters)
     names = split_names(system, split)
     if functions := [f.name for f in system.functions if f.name in names]:
         raise UnsupportedError(f"only parameters can be split on here, and {functions[0]} is a function")

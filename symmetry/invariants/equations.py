@@ -23,9 +23,11 @@ from diffalg.notation import System, as_system, jet_space, latex, latex_lines, t
 from diffalg.notation.assignments import with_values
 from diffalg.notation.reader import flattened
 from diffalg.splitting import Cases, MakeField, split_names, stratify
+from diffalg.splitting.members import with_parameters
 from symmetry.algebra.realisation import statements
 from symmetry.determining import PointCondition
 from symmetry.fields import VectorField, components_on
+from symmetry.invariants.cases import parameters_of
 from symmetry.invariants.functions import generators_of, require_point_field
 
 
@@ -185,10 +187,13 @@ def invariant_equations(
     independent: Any = None,
     nonzero: Any = None,
     complex: Any = None,
+    split: Any = None,
     timeout: float | None = None,
     progress: Progress = None,
 ) -> Cases[InvariantClass]:
     """The values of the `unknown` functions and constants for which all the fields are symmetries, as disjoint cases.
+
+    The names in `split`, which may be parameters of the fields, count as unknown too.
 
     >>> (case,) = invariant_equations("u_t = (K(u)*u_x)_x", ["x*D[x] + 2*u*D[u]"], unknown=["K"], nonzero="K(u)")
     >>> case.members[0].values["K"]
@@ -201,6 +206,9 @@ def invariant_equations(
         for X in given:
             require_point_field(system, X)
         names = unknown_names(system, unknown)
+        if split is not None:
+            system = with_parameters(system, parameters_of(given, system))
+            names = tuple(dict.fromkeys([*names, *split_names(system, split)]))
         return stratify(system, names, lambda make_field: _admitting(system, given, make_field, budget))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any, overload
 
@@ -32,13 +32,15 @@ from diffalg.integration.invariants import Derivation, JointInvariants
 from diffalg.involution import Staircase, as_condition, whole_number
 from diffalg.jets import Derivatives, JetSpace
 from diffalg.limits import Budget, Progress, stage
-from diffalg.notation import Printable, Roles, System, declared_names, jet_space, latex, latex_lines, latex_text, text
+from diffalg.notation import Roles, System, declared_names, jet_space, latex, latex_lines, latex_text, text
 from diffalg.notation.roles import conventional_order
+from diffalg.splitting.members import Member, Values, by_members
 from symmetry.algebra import LieAlgebra
 from symmetry.algebra.brackets import are_brackets
 from symmetry.algebra.realisation import read_fields
 from symmetry.fields import VectorField
 from symmetry.flows import usual_coordinates
+from symmetry.invariants.cases import with_fields
 from symmetry.results import Symmetries
 
 
@@ -50,7 +52,7 @@ def _factored(field: Field, c: Scalar) -> sympy.Expr:
     return sympy.Mul(*(express(p) ** (sign * k) for side, sign in sides for p, k in moving_factors(field, side, -1)))
 
 
-class Invariants(Printable, Sequence[sympy.Expr]):
+class Invariants(Member, Sequence[sympy.Expr]):
     """Verified, functionally independent invariants. If `is_complete`, every other is a function of them."""
 
     def __init__(self, title: str, reading: str, found: JointInvariants) -> None:
@@ -100,19 +102,33 @@ class Invariants(Printable, Sequence[sympy.Expr]):
         verdict = "complete" if self.is_complete else "INCOMPLETE: no closed form was found for the others"
         return f"{self._title}: {len(self)} of {self._count}, {verdict}"
 
+    def _size(self) -> str:
+        return self._heading()
+
+    def _listing(self) -> list[str]:
+        return list(map(text, self))
+
+    def _latex_listing(self) -> list[str]:
+        return list(map(latex, self))
+
+    def _noted_in(self, values: Values) -> Invariants:
+        values.assume(self._assumptions)
+        return self
+
     def __str__(self) -> str:
-        lines = [f"Read as: {self._reading}", self._heading(), *(f"  {text(c)}" for c in self)]
+        lines = [f"Read as: {self._reading}", *self._case_line(text), self._heading(), *(f"  {text(c)}" for c in self)]
         assumed = ", ".join(text(as_condition(c)) for c in self._assumptions)
         return "\n".join([*lines, f"Assuming {assumed}"] if assumed else lines)
 
     def latex(self) -> str:
         heading = rf"\text{{{latex_text(f'{self._reading}; {self._heading()}')}}}"
         assumed = (rf"\text{{Assuming }} {latex(as_condition(c))}" for c in self._assumptions)
-        return latex_lines([heading, *map(latex, self), *assumed])
+        return latex_lines([heading, *map(latex, self.conditions), *map(latex, self), *assumed])
 
     def to_json(self) -> dict[str, Any]:
         return {
             "coordinates": [text(x) for x in self._coordinates],
+            "conditions": [text(c) for c in self.conditions],
             "invariants": [text(c) for c in self],
             "dimension": self._count,
             "is_complete": self.is_complete,
@@ -200,45 +216,54 @@ def differential_invariants(
     independent: Any = None,
     order: Any = 0,
     arbitrary: Any = None,
+    split: Any = None,
     timeout: float | None = None,
     progress: Progress = None,
-) -> Invariants:
+) -> Any:
     """The invariants of point fields up to an order, lowest first, in plain symbols such as u_xx.
 
     The fields need not close. `order` may be a dict by dependent variable, and each of its entries a dict
     by independent variable. `arbitrary` names functions in the fields that range over all functions, so
-    that the fields span an algebra of infinite dimension.
+    that the fields span an algebra of infinite dimension. The result is `Invariants`; with `split`, `Cases` of them.
 
     >>> list(differential_invariants(["D[x]", "D[u]", "x*D[u] - u*D[x]"], dependent="u", independent="x", order=2))
     [u_xx**2/(u_x**2 + 1)**3]
     """
     with Budget(timeout, progress).running():
         system, given = space_of(fields, dependent, independent)
-        orders, space = _orders(order, system), jet_space(system)
-        field, top = space.field, max((highest for highest, _ in orders), default=0)
-        keys = Staircase(space.derivatives, []).parametric_up_to(top)
-        keys.sort(key=lambda key: (Derivatives.order(key), Derivatives.index(key), -key))
-        field.reserve(len(keys))
-        order_of = dict.fromkeys(space.derivatives.variables, 0) | {space.index(k): Derivatives.order(k) for k in keys}
-        with stage("prolonging the fields"):
-            vectors = [prolonged(space, system, X, top) for X in given]
-        if names := declared_names(arbitrary):
-            vectors = [part for vector in vectors for part in _for_all(field, vector, names)]
-        for key in keys:
-            highest, each = orders[Derivatives.index(key)]
-            if Derivatives.order(key) > highest or any(k > each[v] for v, k in space.derivatives.orders(key)):
-                vectors.append({space.index(key): ONE})
-        known: list[Scalar] = []
-        for k in range(top + 1):
-            with stage(f"finding the invariants of order {k}"):
-                truncated = [{z: c for z, c in vector.items() if order_of[z] <= k} for vector in vectors]
-                symbols = [z for z in order_of if order_of[z] <= k]
-                found = JointInvariants(field, truncated, symbols, known, _tresse(space, known))
-                known = found.values
-        reading = system.describe() if system.dependent else f"coordinates {', '.join(map(text, system.independent))}"
-        if parameters := [text(field.generators[p].expr) for p in bits(field.parameters)]:
-            reading += f"; parameter{'s' * (len(parameters) > 1)} {', '.join(parameters)}"
-        return Invariants(f"Invariants up to order {top}", reading, found)
+        if split is None:
+            return _invariants(system, given, order, arbitrary)
+        return with_fields(
+            system, given, split, lambda values, own: _invariants(system, own, order, arbitrary)._noted_in(values)
+        )
+
+
+def _invariants(system: System, given: Sequence[VectorField], order: Any, arbitrary: Any) -> Invariants:
+    orders, space = _orders(order, system), jet_space(system)
+    field, top = space.field, max((highest for highest, _ in orders), default=0)
+    keys = Staircase(space.derivatives, []).parametric_up_to(top)
+    keys.sort(key=lambda key: (Derivatives.order(key), Derivatives.index(key), -key))
+    field.reserve(len(keys))
+    order_of = dict.fromkeys(space.derivatives.variables, 0) | {space.index(k): Derivatives.order(k) for k in keys}
+    with stage("prolonging the fields"):
+        vectors = [prolonged(space, system, X, top) for X in given]
+    if names := declared_names(arbitrary):
+        vectors = [part for vector in vectors for part in _for_all(field, vector, names)]
+    for key in keys:
+        highest, each = orders[Derivatives.index(key)]
+        if Derivatives.order(key) > highest or any(k > each[v] for v, k in space.derivatives.orders(key)):
+            vectors.append({space.index(key): ONE})
+    known: list[Scalar] = []
+    for k in range(top + 1):
+        with stage(f"finding the invariants of order {k}"):
+            truncated = [{z: c for z, c in vector.items() if order_of[z] <= k} for vector in vectors]
+            symbols = [z for z in order_of if order_of[z] <= k]
+            found = JointInvariants(field, truncated, symbols, known, _tresse(space, known))
+            known = found.values
+    reading = system.describe() if system.dependent else f"coordinates {', '.join(map(text, system.independent))}"
+    if parameters := [text(field.generators[p].expr) for p in bits(field.parameters)]:
+        reading += f"; parameter{'s' * (len(parameters) > 1)} {', '.join(parameters)}"
+    return Invariants(f"Invariants up to order {top}", reading, found)
 
 
 def prolonged(space: JetSpace, system: System, given: VectorField, order: int) -> Derivation:
@@ -254,28 +279,41 @@ def require_point_field(system: System, given: VectorField) -> None:
                 raise UnsupportedError(f"{given} holds the derivative {symbol}, and only point fields are taken here")
 
 
-def casimir_invariants(algebra: Any, *, timeout: float | None = None, progress: Progress = None) -> Invariants:
+def casimir_invariants(
+    algebra: Any, *, split: Any = None, timeout: float | None = None, progress: Progress = None
+) -> Any:
     """The invariants of the coadjoint action, as commutative functions of `algebra.symbols`.
 
     `algebra` is a `LieAlgebra`, a `Symmetries`, a list of fields, or brackets as `LieAlgebra.from_brackets` takes.
+    The result is `Invariants`; with `split`, `Cases` of them by the parameters of the structure constants.
 
     >>> list(casimir_invariants("[h, e] = 2*e, [h, f] = -2*f, [e, f] = h"))
     [4*e*f + h**2]
     """
     with Budget(timeout, progress).running():
-        algebra, field = _as_algebra(algebra), Field()
-        field.reserve(algebra.dimension)
-        symbols, converter = [field.symbol(e, variable=True) for e in algebra.symbols], Converter(field)
-        vectors: list[Derivation] = [{} for _ in symbols]
-        constants = algebra.structure_constants
-        for i, j in combinations(range(len(symbols)), 2):
-            if value := total([converter(c) * field.element(e) for c, e in zip(constants[i][j], symbols) if c != 0]):
-                vectors[i][symbols[j]], vectors[j][symbols[i]] = value, -value
-        reading = f"basis {', '.join(map(text, algebra.symbols))}"
-        if parameters := algebra.parameters:
-            reading += f"; parameter{'s' * (len(parameters) > 1)} {', '.join(map(text, parameters))}"
-        with stage("finding the Casimir invariants"):
-            return Invariants("Casimir invariants", reading, JointInvariants(field, vectors, symbols))
+        read = _as_algebra(algebra)
+        if split is None:
+            return _casimirs(read, lambda c: c)
+        space = System._of([], [], read.symbols)
+        return by_members(space, split, lambda values: _casimirs(read, values)._noted_in(values), read.parameters)
+
+
+def _casimirs(algebra: LieAlgebra, special: Callable[[sympy.Expr], sympy.Expr]) -> Invariants:
+    field = Field()
+    field.reserve(algebra.dimension)
+    symbols, converter = [field.symbol(e, variable=True) for e in algebra.symbols], Converter(field)
+    vectors: list[Derivation] = [{} for _ in symbols]
+    constants = algebra.structure_constants
+    for i, j in combinations(range(len(symbols)), 2):
+        if value := total(
+            [converter(special(c)) * field.element(e) for c, e in zip(constants[i][j], symbols) if c != 0]
+        ):
+            vectors[i][symbols[j]], vectors[j][symbols[i]] = value, -value
+    reading = f"basis {', '.join(map(text, algebra.symbols))}"
+    if parameters := algebra.parameters:
+        reading += f"; parameter{'s' * (len(parameters) > 1)} {', '.join(map(text, parameters))}"
+    with stage("finding the Casimir invariants"):
+        return Invariants("Casimir invariants", reading, JointInvariants(field, vectors, symbols))
 
 
 def _as_algebra(given: Any) -> LieAlgebra:

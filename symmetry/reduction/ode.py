@@ -20,8 +20,8 @@ from diffalg.splitting import complete
 from diffalg.splitting.members import Listed, Values
 from symmetry.algebra import LieAlgebra
 from symmetry.fields import VectorField, coordinates_of
+from symmetry.invariants.cases import listed, with_fields
 from symmetry.point import point_symmetries
-from symmetry.reduction.cases import listed, with_fields
 from symmetry.reduction.integration import curves_of
 from symmetry.reduction.jets import Chains, orders_of
 from symmetry.reduction.ode_solution import OdeSolution, as_constraints, from_curve, from_solution, restated
@@ -42,6 +42,8 @@ def _conditions(system: System, curve: Curve) -> list[sympy.Basic]:
     context.variable(sympy.Symbol("#z"))
     found = Assumptions(field)
     divisors = context.singular_factors(map(context.scalar, curve.expressions))
+    # A root of a quotient has lost its denominator in the field.
+    divisors += context.singular_factors([1 / c for c in field.divisors])
     if system.parameters and curve.constants:
         inverse = attempted(lambda: context.singular_factors([1 / context.scalar(wronskian(system, curve))]), 1)
         divisors += inverse or []

@@ -24,8 +24,8 @@ from diffalg.notation import (
 )
 from diffalg.splitting.members import Member, Values
 from symmetry.fields import VectorField
+from symmetry.invariants.cases import with_fields
 from symmetry.point import is_symmetry
-from symmetry.reduction.cases import with_fields
 from symmetry.reduction.complex_fields import fields_on
 from symmetry.reduction.reducer import Reducer
 

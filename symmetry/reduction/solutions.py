@@ -24,9 +24,9 @@ from diffalg.notation import System, as_system, jet_space
 from diffalg.splitting import complete, members
 from symmetry.determining.point import on_all_variables
 from symmetry.fields import VectorField
+from symmetry.invariants.cases import listed, with_fields
 from symmetry.point import lie_symmetries
 from symmetry.reduction.candidates import is_closed, is_listed, shifted
-from symmetry.reduction.cases import listed, with_fields
 from symmetry.reduction.complex_fields import fields_on
 from symmetry.reduction.exceptional import exceptional_solutions
 from symmetry.reduction.lifting import Lift, renamed

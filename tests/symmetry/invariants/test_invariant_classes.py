@@ -117,3 +117,8 @@ def test_operators_that_admit_a_boost_are_its_eigenvectors():
     values = [{f.name: c for f, c in member.values.items()} for member in found]
     assert sorted(sympy.cancel(v["c"] / v["a"]) for v in values) == [-2, 0, 2]
     assert all(v["d"] == 0 and v["a"] ** 2 == v["b"] ** 2 for v in values)
+
+
+def test_a_constant_of_a_generator_can_be_solved_for():
+    (case,) = invariant_equations("u_t = u^n*u_xx", ["x*D[x] + a*u*D[u]"], unknown=["n"], split=["a"])
+    assert case.contains({"n": 4, "a": "1/2"}) and not case.contains({"n": 4, "a": 1})

@@ -206,3 +206,16 @@ def test_an_order_for_each_variable():
     assert {s.name for c in scaled for s in c.free_symbols} == {"u", "u_x", "u_xx", "u_t", "u_tx", "u_txx"}
     rotated = differential_invariants(["D[t]", "D[x]", "t*D[x] - x*D[t]"], order={"u": {"t": 0, "x": 2}}, **options)
     assert list(map(str, rotated)) == ["u"]
+
+
+def test_casimirs_of_the_contractions_of_a_rotation_algebra():
+    cases = casimir_invariants("[e1, e2] = a*e3, [e2, e3] = b*e1, [e3, e1] = b*e2", split=["a", "b"])
+    cases, (e1, e2, e3) = pickle.loads(pickle.dumps(cases)), sympy.symbols("e1 e2 e3")
+    assert cases.case_for({"a": 0, "b": 1}) == [e1**2 + e2**2]  # e(2)
+    assert cases.case_for({"a": 1, "b": 0}) == [e3]  # Heisenberg
+    assert [cases.case_for({"a": k, "b": k}).dimension for k in (0, 1)] == [3, 1]
+
+
+def test_a_field_that_vanishes_for_a_special_value_leaves_more_invariants():
+    cases = differential_invariants(["D[x]", "a*D[y]"], dependent="y", independent="x", order=1, split=["a"])
+    assert [list(map(str, cases.case_for({"a": k}))) for k in (1, 0)] == [["y_x"], ["y", "y_x"]]

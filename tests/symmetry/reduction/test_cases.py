@@ -83,3 +83,9 @@ def test_an_ansatz_for_the_symmetries_of_an_ode():
     assert sympy.simplify(y.diff(x) - x * y**2 - y) == 0
     with pytest.raises(InputError, match="no split"):
         solve_ode("y'' = a*y", transformation=True, split=["a"])
+
+
+@pytest.mark.slow
+def test_a_denominator_under_a_root_is_a_condition():
+    general = solve_ode("(c - 1)*y'' + sin(y) = 0")[0]
+    assert sympy.false in [condition.subs(c, 1) for condition in general.conditions]
