@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -33,6 +34,15 @@ class Part:
     constraints: tuple[sympy.Eq, ...]
 
 
+def _shape(state: State) -> int:
+    """A hash of the equations that ignores the names of the unknowns and the values of the coefficients."""
+
+    def terms(form: Form) -> tuple[tuple[int, int], ...]:
+        return tuple(sorted((state.arguments(key), Derivatives.order(key)) for key in form if key != CONSTANT))
+
+    return hash((len(state.unknowns), *sorted(map(terms, state.equations))))
+
+
 def _integrate(state: State) -> tuple[State, bool]:
     """The last state, and whether a step may have introduced redundancy."""
     odes = steps.OrdinaryEquations()
@@ -50,10 +60,14 @@ def _integrate(state: State) -> tuple[State, bool]:
         steps.decouple,
     ]
     redundant = False
+    taken: Counter[tuple[object, int]] = Counter()
     for _ in range(_MAX_STEPS):
         checkpoint(f"{len(state.equations)} equations left")
+        shape = _shape(state)
         for step in [*[steps.merge] * redundant, *order] if state.equations else []:
-            if (following := step(state)) is not None:
+            # Later steps may undo this one, and bring the same equations back under new names.
+            if taken[step, shape] < 2 and (following := step(state)) is not None:
+                taken[step, shape] += 1
                 state, redundant = following, redundant or step in (steps.separate, steps.absorb)
                 break
         else:

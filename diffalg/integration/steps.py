@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import permutations, product
+from itertools import permutations, product, repeat
 
 from diffalg.field import ONE, Element, Scalar, bits, size, support_of
 from diffalg.field.elementary import conjugate
@@ -25,6 +25,7 @@ from diffalg.limits import if_quick
 _EXTRA_ORDER = 4  # how far above the system's order to look for an ODE, if the dimension is infinite
 _ODE_SECONDS = 5
 _LARGE_OPERATOR = 600  # terms; past this an ODE above second order stays a constraint
+_LARGE_ROW = 2000  # terms of a derivative, past which we no longer look for such an ODE
 
 
 def _zeros(state: State, unknown: int) -> list[int]:
@@ -202,6 +203,8 @@ class OrdinaryEquations:
         echelon, rows = Echelon(), [state.basis.reduce({f: ONE})]
         while True:
             row = rows[-1]
+            if len(rows) > 3 and sum(map(size, row.values())) > _LARGE_ROW:
+                yield from repeat(None)
             relation = echelon.add(
                 row if whole else {k: c for k, c in row.items() if state.arguments(k) >> v & 1}, len(rows) - 1
             )

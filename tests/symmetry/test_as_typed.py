@@ -128,3 +128,10 @@ def test_a_garbled_name_says_so(tmp_path, name, encoding, is_garbled):
     (path := tmp_path / "problem.toml").write_bytes(f'name = "{name}"\nequations = "u_t = u_xx"'.encode(encoding))
     (problem,) = read_problems(path)
     assert "UTF-8" in problem.name if is_garbled else problem.name == name
+
+
+def test_integration_does_not_go_round_in_circles():
+    found = lie_symmetries("v_x = -t*v; v_t = 2*v + 2*u_xx", timeout=30)
+    assert found.is_complete
+    assert "u*D[u] + v*D[v]" in found
+    assert "x*f(t)*D[u]" in found
