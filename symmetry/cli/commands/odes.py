@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from diffalg.notation import System
-from symmetry.cli.command import DONE, UNDECIDED, Listing, Output, system_command
+from symmetry.cli.command import DONE, UNDECIDED, Listing, Output, add_split_argument, system_command
 from symmetry.problems import Problem
 from symmetry.reduction import reduce_ode_system, reduce_order, solve_ode
 
@@ -16,12 +16,17 @@ def _solve_arguments(parser: ArgumentParser) -> None:
         "--field", "-X", action="append", metavar="X", help="a symmetry to use; they are found otherwise"
     )
     parser.add_argument("--transformation", action="store_true", help="print the reductions, and integrate nothing")
+    add_split_argument(parser)
 
 
 def _solve(system: System, problem: Problem, args: Namespace) -> Any:
-    found = solve_ode(system, args.field, transformation=args.transformation)
+    split = ",".join(args.split) if args.split else None
+    found = solve_ode(system, args.field, transformation=args.transformation, split=split)
     if args.transformation:
         return found
+    if split is not None:
+        is_solved = found.is_exhaustive and all(solution.is_solved for case in found for solution in case)
+        return Output(found, DONE if is_solved else UNDECIDED)
     left = sum(not solution.is_solved for solution in found)
     heading = f"Families of solutions: {len(found)}" + f", of which {left} with an equation left unsolved" * bool(left)
     return Output(Listing(system, heading, "solutions", found), UNDECIDED if left else DONE)

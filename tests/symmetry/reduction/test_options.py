@@ -25,6 +25,14 @@ def test_the_commands_take_the_short_option(capsys):
     assert "p_y = -sin(y)/p" in capsys.readouterr().out
 
 
+def test_the_commands_split(capsys):
+    assert main(["solve-ode", "y'' + c*y' = 0", "--split", "c"]) == 0
+    assert main(["invariant-solutions", "u_t = u_xx", "-X", "D[t] + c*D[x]", "--split", "c"]) == 0
+    assert capsys.readouterr().out.count("= C1 + C2*x") == 2
+    assert main(["reduce-pde", "u_t = u_xx", "-X", "a*D[t] + D[x]", "--split", "a", "--json"]) == 0
+    assert main(["solve-ode", "y' = (a^2 - 2)*y + 1", "--split", "a", "--latex"]) == 3
+
+
 def test_a_curve_that_is_the_logarithm_of_zero_is_no_solution():
     c, f = sympy.Symbol("#C0"), sympy.Function("#F0")
     rate = (c - f(SLOT) ** 2) / (sympy.sqrt(2) * SLOT)
