@@ -18,10 +18,10 @@ from itertools import count
 from typing import Any
 
 from diffalg.errors import InconsistentError
-from diffalg.field import ONE, Assumptions, Element, Scalar, bits, mask_of, split
+from diffalg.field import ONE, Assumptions, Element, Scalar, bits, denominator, mask_of, split
 from diffalg.field.matrices import add_multiple, scaled
 from diffalg.involution.basis import LinearBasis
-from diffalg.involution.rigidity import independent_consequences
+from diffalg.involution.rigidity import homogeneous, independent_consequences, polynomial_solution
 from diffalg.involution.staircase import Staircase
 from diffalg.jets import CONSTANT, UNKNOWN, Derivatives, Form
 from diffalg.limits import checkpoint
@@ -145,18 +145,29 @@ class Completion:
         self._add_rule(leader, scaled(value, -1 / pivot) if value else value)
 
     def _is_rigid(self, form: Form) -> bool:
-        """Finish at once if this equation and its derivatives force every parametric derivative to vanish."""
+        """Finish at once if this equation and its derivatives leave one solution, or none."""
         staircase = Staircase(self.derivatives, self.basis.rules)
         if not self._may_be_rigid or staircase.dimension is None:
             return False
         waiting = [item for _, _, item in self._queue if isinstance(item, dict)]
-        if any(CONSTANT in other for other in [*waiting, *self._fallen, *self.basis.rules.values()]):
-            return False
-        rows = independent_consequences(self.basis, [form, *map(self.basis.reduce, waiting)], staircase.dimension)
-        self._may_be_rigid = len(rows) == staircase.dimension
+        basis, dimension = self.basis, staircase.dimension
+        equations = [form, *map(basis.reduce, [*waiting, *self._fallen])]
+        values = polynomial_solution(self.derivatives, [*equations, *map(basis.equation, basis.rules)])
+        if values is None:
+            wanted = dimension + 1  # so that 1 = 0 follows
+        else:
+            # The difference of two solutions obeys the homogeneous system.
+            wanted, equations = dimension, [rest for other in equations if (rest := homogeneous(other))]
+            if any(CONSTANT in value for value in basis.rules.values()):
+                basis = LinearBasis.of(self.derivatives, {key: homogeneous(v) for key, v in basis.rules.items()})
+        rows = independent_consequences(basis, equations, wanted)
+        self._may_be_rigid = len(rows) == wanted
         if self._may_be_rigid:
             self.assumptions.matrices.append(rows)
-            self.basis = LinearBasis.of(self.derivatives, {key: {} for key in self.derivatives.unknowns})
+            if values is None:
+                raise no_solution(self.assumptions)
+            self.assumptions.pivots += [denominator(c) for value in values.values() for c in value.values()]
+            self.basis = LinearBasis.of(self.derivatives, values)
             self._queue, self._fallen = [], []
         return self._may_be_rigid
 

@@ -3,7 +3,7 @@
 import pytest
 import sympy
 
-from diffalg import InputError, System, complete, decompose, solve
+from diffalg import InconsistentError, InputError, LimitError, System, check, complete, decompose, solve
 from symmetry import VectorField, classify, is_symmetry, lie_symmetries
 from symmetry.problems import read_problems
 
@@ -135,3 +135,22 @@ def test_integration_does_not_go_round_in_circles():
     assert found.is_complete
     assert "u*D[u] + v*D[v]" in found
     assert "x*f(t)*D[u]" in found
+
+
+@pytest.mark.parametrize("planted", ["y", "x*y + 1"])
+def test_a_planted_solution_of_a_system_that_swells(planted):
+    operators = ["(w)_x + (w)_yy + (w)_xy/x", "w + sin(y)*(w)_xx - (w)_xy"]
+    equations = [f"{e.replace('w', 'u')} = {e.replace('w', planted)}" for e in operators]
+    found = complete(equations, dependent=["u"], independent=["x", "y"], timeout=30)
+    assert (found.dimension, found.reduce(f"u - ({planted})")) == (0, 0)
+
+
+def test_an_inconsistent_system_that_swells():
+    with pytest.raises(InconsistentError):
+        complete("u_x + u_yy + u_xy/x = 0; u + sin(y)*u_xx - u_xy = exp(x)", timeout=30)
+
+
+def test_certificates_of_rigid_systems():
+    check(complete("u_x + u_yy + u_xy/x = 0; u + (x + y)*u_xx - u_xy = 0").certificate())
+    with pytest.raises(LimitError, match="rank of a matrix"):
+        complete("u_x + u_yy + u_xy/x = 0; u + sin(y)*u_xx - u_xy = 0").certificate()

@@ -13,11 +13,13 @@ from typing import Any
 from diffalg.certificates.checker.linear import Equation, reduced
 from diffalg.certificates.checker.problem import Problem
 from diffalg.certificates.recording.writing import form_data, variables_of
-from diffalg.errors import InconsistentError
-from diffalg.field import ONE, Assumptions, Field, Scalar, bits
+from diffalg.errors import InconsistentError, LimitError
+from diffalg.field import ONE, Assumptions, Field, Scalar, bits, size
 from diffalg.field.matrices import expanded
 from diffalg.involution import Completion, LinearBasis
 from diffalg.jets import CONSTANT, NONE, UNKNOWN, Derivatives, Form
+
+_FEASIBLE = 10_000  # terms in the coefficients of one equation; a term costs more with each parameter
 
 
 class _Fact(Equation):
@@ -124,6 +126,20 @@ class _Recorder(Completion):
         assert isinstance(form, _Traced)
         self._current, self._separated = form, None
         super()._process(form, expected)
+
+    def _is_rigid(self, form: Form) -> bool:
+        """The argument by rank leaves no steps to record, so take the long way while that is feasible."""
+        if sum(map(size, form.values())) * (1 + self.field.given.bit_count()) > _FEASIBLE and self._by_rank(form):
+            raise LimitError("this result was proved by the rank of a matrix, and a certificate would be too large")
+        return False
+
+    def _by_rank(self, form: Form) -> bool:
+        twin = Completion(self.derivatives, Assumptions(self.field), integrate=False)
+        twin.basis = LinearBasis.of(self.derivatives, dict(self.basis.rules))
+        try:
+            return twin._is_rigid(dict(form))
+        except InconsistentError:
+            return True
 
     def _push(self, form: Form) -> None:
         if not isinstance(form, _Traced):
