@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import cast
 
-from diffalg.field.element import Scalar
+from diffalg.field.element import Scalar, size
 from diffalg.field.polynomials import ONE, ZERO
 from diffalg.limits import checkpoint
 
@@ -53,6 +54,20 @@ def divide(p: Sequence[Scalar], q: Sequence[Scalar]) -> tuple[Dense, Dense]:
             for k, b in enumerate(q[:-1]):
                 rest[shift + k] = rest[shift + k] - c * b
     return quotient, trim(rest)
+
+
+def pseudo_remainder(p: Sequence[Scalar], q: Sequence[Scalar]) -> tuple[Dense, Scalar]:
+    """(r, s), where r/s is the remainder. No fraction is reduced on the way."""
+    if not size(q[-1]):
+        return divide(p, q)[1], ONE
+    rest, scale = list(p), cast(Scalar, ONE)
+    for shift in reversed(range(len(p) - len(q) + 1)):
+        checkpoint()
+        if c := rest.pop():
+            rest, scale = [a * q[-1] for a in rest], scale * q[-1]
+            for k, b in enumerate(q[:-1]):
+                rest[shift + k] = rest[shift + k] - c * b
+    return trim(rest), scale
 
 
 def gcd(p: Sequence[Scalar], q: Sequence[Scalar]) -> Dense:

@@ -9,6 +9,7 @@ from typing import TypeVar
 from diffalg.errors import Swell
 from diffalg.field import ONE, ZERO, Element, Scalar, denominator, numerator, size, substitute, univariate
 from diffalg.field.matrices import cleared
+from diffalg.field.polynomials import degree, position
 from diffalg.jets.derivatives import UNKNOWN
 from diffalg.jets.polynomials import JetMonomial, JetPoly, add, constant, multiply, subtract
 from diffalg.jets.space import JetSpace
@@ -142,16 +143,25 @@ class Rewriting:
 
     def remainder(self, c: Scalar) -> Scalar:
         """Reduce the numerator of a normal form by the relations: zero exactly if `c` vanishes on solutions."""
-        field = self.space.field
         for leader in sorted(self.implicit, reverse=True):
             if not isinstance(c, Element):
                 break
             index = self.space.index(leader)
             if c.support >> index & 1:
-                relation = univariate.dense(field.in_powers_of(self.normal_scalar(self.implicit[leader]), index))
-                rest = univariate.divide(univariate.dense(field.in_powers_of(numerator(c), index)), relation)[1]
-                c = self._bounded(univariate.evaluate(rest, field.element(index)) / denominator(c))
+                c = self._modulo(c, self.normal_scalar(self.implicit[leader]), index)
         return c
+
+    def _modulo(self, c: Scalar, relation: Scalar, index: int) -> Scalar:
+        field = self.space.field
+        p, q = field.poly(c), field.poly(relation)
+        if degree(p, index) < (n := degree(q, index)):
+            return c
+        if sum(q.monomial(0)) == q.monomial(0)[position(q, index)] == n:
+            # The power of the leader also leads in FLINT's order.
+            return self._bounded(field.scalar(divmod(p, q)[1]) / denominator(c))
+        a, b = (univariate.dense(field.in_powers_of(side, index)) for side in (numerator(c), relation))
+        rest, scale = univariate.pseudo_remainder(a, b)
+        return self._bounded(univariate.evaluate(rest, field.element(index)) / scale / denominator(c))
 
     def remainder_row(self, row: Mapping[K, Scalar]) -> dict[K, Scalar]:
         """An equivalent row of polynomials whose degree in each implicit leader is below its relation's."""

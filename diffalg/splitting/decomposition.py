@@ -19,7 +19,13 @@ from diffalg.field.polynomials import factors
 from diffalg.jets import UNKNOWN, Derivatives, JetSpace, Rewriting
 from diffalg.jets.polynomials import constant
 from diffalg.limits import checkpoint
-from diffalg.splitting.regularity import is_regular, relation_leaders, without_common_roots
+from diffalg.splitting.regularity import (
+    constant_norm,
+    is_regular,
+    last_subresultants,
+    relation_leaders,
+    without_common_roots,
+)
 
 _LARGE = 200  # terms
 
@@ -45,7 +51,7 @@ class Node:
 class _Equation:
     """A reduced polynomial that must vanish, with what we have worked out about it."""
 
-    __slots__ = ("dense", "factors", "is_urgent", "jets", "polynomial")
+    __slots__ = ("dense", "factors", "has_resultant", "is_urgent", "jets", "polynomial")
 
     def __init__(self, space: JetSpace, polynomial: Scalar) -> None:
         self.polynomial = polynomial
@@ -54,6 +60,7 @@ class _Equation:
         self.dense: list[Scalar] | None = None
         # A decision goes in first, or the equation that raised the question could raise it again.
         self.is_urgent = False
+        self.has_resultant = False
 
 
 class _Contradiction(Exception):
@@ -99,7 +106,22 @@ class Branch:
         return found
 
     def _doubtful(self, c: Scalar) -> list[Scalar]:
-        return [f for f in self._factors(self._stripped(c)) if f not in self.nonzero]
+        if self._is_unit(c):
+            return []
+        return [f for f in self._factors(self._stripped(c)) if f not in self.nonzero and not self._is_unit(f)]
+
+    def _is_unit(self, c: Scalar, relations: dict[int, Scalar] | None = None) -> bool:
+        """Whether the relations alone keep `c` from vanishing. Splitting would find that too, in exponential time."""
+        if not (relations := relations or self.rewriting.implicit) or not support_of(c) & self.space.inner:
+            return False
+        if norm := constant_norm(self.rewriting, c, relations):
+            self.assumptions.nonzero(norm)
+        return bool(norm)
+
+    def _has_simple_roots(self, f: Scalar, leader: int) -> bool:
+        """Whether the relations alone keep the separant from vanishing where `f` does."""
+        separant = self.field.diff(f, self.space.index(leader))
+        return self._is_unit(separant, {**self.rewriting.implicit, leader: f})
 
     def require_zero(self, c: Scalar) -> None:
         if c := self.reduced(c):
@@ -150,7 +172,13 @@ class Branch:
                 dense = self._dense(equation)
                 if (len(dense) == 2 or not any(dense[:-1])) and self._is_known_nonzero(dense[-1]):
                     return equation, True
-        return min(self.pending, key=lambda e: (size(e.polynomial) > 1, e.jets[-1], size(e.polynomial))), False
+
+        def cost(e: _Equation) -> tuple[bool, int, int, int]:
+            # Against a relation, the equation of least degree is the furthest along in Euclid's algorithm.
+            degree = len(self._dense(e)) if e.jets[-1] in self.rewriting.implicit else 0
+            return size(e.polynomial) > 1, e.jets[-1], degree, size(e.polynomial)
+
+        return min(self.pending, key=cost), False
 
     def _add_conditions(self, up_to: float) -> bool:
         """Queue the integrability conditions of the lowest order that has any that do not reduce to zero."""
@@ -193,7 +221,7 @@ class Branch:
             equation.factors = sorted(
                 self._doubtful(equation.polynomial), key=lambda f: (space.jets_in(f)[-1], size(f))
             )
-        live = [f for f in equation.factors if f not in self.nonzero]
+        live = [f for f in equation.factors if f not in self.nonzero and not self._is_unit(f)]
         if not live:
             raise _Contradiction
         if len(live) > 1:
@@ -202,9 +230,20 @@ class Branch:
         leader = space.jets_in(f)[-1]
         index = space.index(leader)
         dense = univariate.dense(self.field.in_powers_of(f, index))
+        if leader in rewriting.implicit and len(dense) > 2 and not equation.has_resultant and not equation.is_urgent:
+            # Where two equations meet is known at once. Euclid's algorithm would split at every remainder on the way.
+            equation.has_resultant, count = True, len(self.pending)
+            for c in last_subresultants(self.field, rewriting.implicit[leader], f, index):
+                self.require_zero(c)
+            if len(self.pending) > count:
+                return None
         if doubtful := self._doubtful(dense[-1]):
             return doubtful[0]
-        if len(dense) > 2 and (doubtful := self._doubtful(self.field.diff(f, index))):
+        if (
+            len(dense) > 2
+            and not self._has_simple_roots(f, leader)
+            and (doubtful := self._doubtful(self.field.diff(f, index)))
+        ):
             return doubtful[0]
 
         self.pending.remove(equation)

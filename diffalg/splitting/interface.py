@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 
 from diffalg.errors import DiffAlgError, LimitError, TimeLimitError, UnsupportedError
-from diffalg.field import Assumptions, Field, numerator
+from diffalg.field import Assumptions, Field, Scalar, numerator
 from diffalg.involution import InvolutiveSystem, LinearSystem, Region, Staircase, whole_number
 from diffalg.involution.completion import no_solution
 from diffalg.jets import ALL, NONE, Derivatives, JetSpace, NotPolynomial, Ranking
@@ -250,6 +250,14 @@ def _nonlinear_cases(
         except TimeLimitError as error:
             stopped = error
 
+    written: dict[int, sympy.Basic] = {}
+
+    def decided(p: Scalar, zero: bool) -> sympy.Basic:
+        """Both sides of a split, and all paths through them, share one polynomial."""
+        if id(p) not in written:
+            written[id(p)] = relation(space, p, True)
+        return written[id(p)] if zero else sympy.Ne(*written[id(p)].args, evaluate=False)
+
     given = (*system.equations, *(sympy.Ne(c, 0, evaluate=False) for c in system.nonzero))
     cases = []
     for node in leaves:
@@ -263,13 +271,11 @@ def _nonlinear_cases(
         on_names += [
             relation(space, c, False) for c in chain.inequations if Derivatives.index(space.jets_in(c)[-1]) >= count
         ]
-        chosen = [
-            relation(space, p, zero) for p, zero in node.path() if Derivatives.index(space.jets_in(p)[-1]) < count
-        ]
+        chosen = [decided(p, zero) for p, zero in node.path() if Derivatives.index(space.jets_in(p)[-1]) < count]
         conditions = tuple(dict.fromkeys([*on_names, *chosen]))
         case = InvolutiveSystem(system, chain, budget)
         case._region = _SolvableRegion(
-            system, names, conditions, (*(relation(space, *step) for step in node.path()), *conditions, *given)
+            system, names, conditions, (*(decided(*step) for step in node.path()), *conditions, *given)
         )
         cases.append(case)
 
@@ -278,7 +284,7 @@ def _nonlinear_cases(
 
     def drawn(node: Node) -> Branching:
         if node.status in ("open", "pruned"):
-            path = tuple(relation(space, *step) for step in node.path())
+            path = tuple(decided(*step) for step in node.path())
             gaps.append(
                 Gap(
                     node.status,
@@ -286,7 +292,7 @@ def _nonlinear_cases(
                     stopped if node.status == "open" else LimitError(_PRUNED),
                 )
             )
-        conditions = (relation(space, *node.decision),) if node.decision else ()
+        conditions = (decided(*node.decision),) if node.decision else ()
         return Branching(conditions, tuple(map(drawn, node.children)), node.status, numbers.get(id(node)))
 
     root = drawn(decomposition.root)

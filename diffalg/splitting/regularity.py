@@ -5,12 +5,15 @@ from __future__ import annotations
 import random
 from collections.abc import Callable
 
-from flint import fmpq
+from flint import fmpq, nmod_mpoly, nmod_mpoly_ctx
 
-from diffalg.field import Scalar, bits, elementary, numerator, support_of, univariate
-from diffalg.field.polynomials import degree, position
-from diffalg.jets import Rewriting
+from diffalg.field import ONE, Field, Scalar, bits, elementary, numerator, support_of, univariate
+from diffalg.field.matrices import expanded, rational_content
+from diffalg.field.polynomials import Poly, degree, position, variable
+from diffalg.jets import JetSpace, Rewriting
 from diffalg.limits import checkpoint
+
+_PRIME = 2**61 - 1
 
 
 def relation_leaders(rewriting: Rewriting, c: Scalar) -> list[int]:
@@ -18,7 +21,28 @@ def relation_leaders(rewriting: Rewriting, c: Scalar) -> list[int]:
     return [key for key in rewriting.space.jets_in(c) if key in rewriting.implicit]
 
 
-def _norm_is_zero(rewriting: Rewriting, c: Scalar, relations: dict[int, Scalar]) -> bool:
+def last_subresultants(field: Field, a: Scalar, b: Scalar, index: int) -> list[Scalar]:
+    """The last two members of the subresultant sequence (Collins), for `a` of higher degree than `b`.
+
+    The one before the resultant is the gcd wherever that is linear, and far smaller than Euclid's.
+    """
+    p, q, x = field.poly(a), field.poly(b), variable(field.poly(a), index)
+    g = h = p**0
+    found: list[Poly] = []
+    while (n := degree(q, index)) > 0:
+        gap, initial = degree(p, index) - n, q // x**n
+        for k in reversed(range(gap + 1)):
+            checkpoint()
+            p = p * initial - p // x ** (n + k) * x**k * q
+        if not p:
+            break
+        p, q, g, h = q, p / (g * h**gap), initial, initial**gap / h ** (gap - 1)
+        found.append(q)
+    return [field.scalar(q) for q in found[-2:]]
+
+
+def _norm(rewriting: Rewriting, c: Scalar, relations: dict[int, Scalar]) -> Scalar:
+    """The iterated resultant."""
     field = rewriting.space.field
     for leader in sorted(relations, reverse=True):
         checkpoint()
@@ -26,7 +50,42 @@ def _norm_is_zero(rewriting: Rewriting, c: Scalar, relations: dict[int, Scalar])
         if support_of(c) >> index & 1:
             p = field.poly(c)
             c = field.scalar(p.resultant(field.poly(relations[leader]), position(p, index)))
-    return not c
+    return c
+
+
+def constant_norm(rewriting: Rewriting, c: Scalar, relations: dict[int, Scalar]) -> Scalar | None:
+    """The iterated resultant up to a rational factor, if the relations leave finitely many values to `c`."""
+    needed: dict[int, Scalar] = {}
+    pending = rewriting.space.jets_in(c)
+    while pending:
+        if (key := pending.pop()) not in relations:
+            return None
+        if key not in needed:
+            needed[key] = relations[key]
+            pending += rewriting.space.jets_in(needed[key])
+    space = rewriting.space
+    is_rational = not any(support_of(p) & ~space.inner for p in [c, *needed.values()])
+    return ONE if is_rational and _is_unit_modulo(space, c, needed) else _norm(rewriting, c, needed)
+
+
+def _is_unit_modulo(space: JetSpace, c: Scalar, relations: dict[int, Scalar]) -> bool:
+    """A number that is not zero modulo a prime is not zero. The initials must survive the reduction too."""
+    field, leaders = space.field, sorted(relations, reverse=True)
+    indices = [space.index(key) for key in leaders]
+    ring = nmod_mpoly_ctx.get(("v", len(indices)), modulus=_PRIME)
+
+    def residue(p: Scalar) -> nmod_mpoly:
+        items = ((dict(m), number) for m, number in expanded(p / rational_content([p])))
+        return ring.from_dict({tuple(m.get(g, 0) for g in indices): int(number.p % _PRIME) for m, number in items})
+
+    norm = residue(c)
+    for v, (key, index) in enumerate(zip(leaders, indices)):
+        checkpoint()
+        relation, top = residue(relations[key]), degree(field.poly(relations[key]), index)
+        if not norm or relation.degrees()[v] != top:
+            return False
+        norm = (norm.resultant(relation, v) if norm.degrees()[v] else norm) * (relation // ring.gen(v) ** top)
+    return bool(norm)
 
 
 def is_regular(rewriting: Rewriting, c: Scalar) -> bool:
@@ -46,9 +105,9 @@ def is_regular(rewriting: Rewriting, c: Scalar) -> bool:
     for leader, relation in relations.items():
         powers = field.in_powers_of(relation, space.index(leader))
         initials.append(field.replace(powers[max(powers)], point))
-    if point and not _norm_is_zero(rewriting, elementary.product([field.replace(c, point), *initials]), special):
+    if point and _norm(rewriting, elementary.product([field.replace(c, point), *initials]), special):
         return True
-    return not _norm_is_zero(rewriting, c, relations)
+    return bool(_norm(rewriting, c, relations))
 
 
 def without_common_roots(rewriting: Rewriting, c: Scalar, is_nonzero: Callable[[Scalar], bool]) -> tuple[Scalar, bool]:

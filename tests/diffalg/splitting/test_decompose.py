@@ -111,3 +111,11 @@ def test_refusals():
         decompose("u_x = sin(u)")
     with pytest.raises(InputError, match="cannot split on b"):
         decompose("u_x = a*u", split=["b"])
+
+
+def test_three_quadrics_cut_out_their_curve():
+    # Splitting at every remainder of Euclid's algorithm took exponential time here.
+    quadrics = ["a*b + 2*c*d - 3*b*d + c - 1", "a^2 - 2*b*c + 3*d^2 + b - 3", "2*a*c + b^2 - c^2 + a*d - 3*d"]
+    cases = decompose(quadrics, dependent="a, b, c, d")
+    assert max(case.dimension for case in cases) == 1
+    assert sum(case.contains(dict.fromkeys("abcd", 1)) for case in cases) == 1
