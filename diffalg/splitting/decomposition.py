@@ -70,6 +70,8 @@ class _Contradiction(Exception):
 class Branch:
     """A triangular system, the equations still to be added to it, and inequations."""
 
+    uses_resultants = True
+
     def __init__(self, rewriting: Rewriting, assumptions: Assumptions) -> None:
         self.rewriting = rewriting
         self.space = rewriting.space
@@ -112,7 +114,8 @@ class Branch:
 
     def _is_unit(self, c: Scalar, relations: dict[int, Scalar] | None = None) -> bool:
         """Whether the relations alone keep `c` from vanishing. Splitting would find that too, in exponential time."""
-        if not (relations := relations or self.rewriting.implicit) or not support_of(c) & self.space.inner:
+        relations = relations or self.rewriting.implicit
+        if not (self.uses_resultants and relations and support_of(c) & self.space.inner):
             return False
         if norm := constant_norm(self.rewriting, c, relations):
             self.assumptions.nonzero(norm)
@@ -230,7 +233,8 @@ class Branch:
         leader = space.jets_in(f)[-1]
         index = space.index(leader)
         dense = univariate.dense(self.field.in_powers_of(f, index))
-        if leader in rewriting.implicit and len(dense) > 2 and not equation.has_resultant and not equation.is_urgent:
+        is_new = self.uses_resultants and not equation.has_resultant and not equation.is_urgent
+        if is_new and leader in rewriting.implicit and len(dense) > 2:
             # Where two equations meet is known at once. Euclid's algorithm would split at every remainder on the way.
             equation.has_resultant, count = True, len(self.pending)
             for c in last_subresultants(self.field, rewriting.implicit[leader], f, index):

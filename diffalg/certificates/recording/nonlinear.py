@@ -156,6 +156,7 @@ def leaf(ledger: Ledger, case: Any) -> Node:
 
 class Splitting(Branch):
     rewriting: Ledger
+    uses_resultants = False  # the checker has no such rule, so the recorded run splits instead
 
     def copy(self) -> Splitting:
         twin = Splitting(self.rewriting.copy(), self.assumptions)
