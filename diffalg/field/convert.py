@@ -15,6 +15,7 @@ from diffalg.field.element import Element, Scalar, numerator, size, support_of, 
 from diffalg.field.elementary import HALF
 from diffalg.field.field import Field
 from diffalg.field.polynomials import ONE, bits, mask_of
+from diffalg.field.roots import root_near
 from diffalg.limits import MAX_EXPONENT, MAX_TERMS, checkpoint
 
 # Each is a ratio of (1, cosine, sine), given by position.
@@ -180,7 +181,7 @@ class Converter:
 
     def _root(self, expr: sympy.CRootOf) -> Scalar:
         p: list[Scalar] = [rational(c) for c in reversed(expr.poly.all_coeffs())]
-        return elementary.root_near(self.field, p, expr)
+        return root_near(self.field, p, expr)
 
 
 def convert(field: Field, expr: sympy.Expr) -> Scalar:

@@ -15,12 +15,12 @@ import sympy
 from flint import fmpq
 
 from diffalg.errors import InputError, LimitError, UnsupportedError
-from diffalg.field import algebraic, univariate
+from diffalg.field import algebraic
 from diffalg.field.constants import imaginary_index, imaginary_unit, pi
 from diffalg.field.element import Element, Scalar, denominator, numerator, size, support_of, total
 from diffalg.field.express import express, express_exponential
 from diffalg.field.field import Field
-from diffalg.field.generators import Arctangent, Exponential, Generator, Logarithm, Radical, approximation
+from diffalg.field.generators import Arctangent, Exponential, Generator, Logarithm, Radical
 from diffalg.field.matrices import by_monomials, combination_of, coordinates, expanded
 from diffalg.field.numeric import Point, sample
 from diffalg.field.polynomials import ONE, ZERO, bits, factors, mask_of, support, terms
@@ -113,14 +113,14 @@ def _exp_piece(field: Field, c: Scalar) -> Scalar:
     found = _rational_combination({0: c}, vectors)
     if found is not None:
         return product(
-            [_exp_multiple(field, known[j], r) if j < len(known) else _turn(field, r) for j, r in found.items()]
+            [_exp_multiple(field, known[j], r) if j < len(known) else turn_by(field, r) for j, r in found.items()]
         )
     sign = 1 if next(iter(expanded(c)))[1] > 0 else -1
     imaginary = conjugate(field, c) != c if _holds_angles(field, c) else imaginary
     return field.adjoin(Exponential(c * sign, imaginary), express_exponential(field, c * sign)) ** sign
 
 
-def _turn(field: Field, r: fmpq) -> Scalar:
+def turn_by(field: Field, r: fmpq) -> Scalar:
     """exp(i*pi*r)."""
     p, q = int(r.p) % (2 * int(r.q)), int(r.q)
     if q <= 2:
@@ -238,7 +238,7 @@ def power(field: Field, base: Scalar, exponent: Scalar) -> Scalar:
         return base ** int(exponent.p)
     constant, bases = _oriented(field, base)
     found = [_base_power(field, b, exponent * k) for b, k in [*bases, *_primes(constant)]]
-    return product([*found, _turn(field, exponent)] if constant < 0 else found)
+    return product([*found, turn_by(field, exponent)] if constant < 0 else found)
 
 
 def _base_power(field: Field, base: Scalar, r: fmpq) -> Scalar:
@@ -249,7 +249,7 @@ def _base_power(field: Field, base: Scalar, r: fmpq) -> Scalar:
     if isinstance(g, Exponential):
         return _exp_multiple(field, g, r)
     if isinstance(g, Radical):
-        return _turn(field, r / 2) if g.base == -1 else _base_power(field, g.base, r / g.degree)
+        return turn_by(field, r / 2) if g.base == -1 else _base_power(field, g.base, r / g.degree)
     if not _is_polynomial_base(field, base):
         return _general_root(field, base, q) ** p
     known = next((g for g in field.of_kind(Radical) if g.base == base), None)
@@ -298,18 +298,12 @@ def _general_root(field: Field, base: Scalar, q: int) -> Scalar:
         raise LimitError("a nested radical is too large")
     point = sample(field)
     target = point.mp.root(point.mp.chop(point.value(base)), q)
-    nearest = _factor_vanishing_at(field, _binomial(base, q), point, target)
+    nearest = factor_vanishing_at(field, _binomial(base, q), point, target)
     value = algebraic.adjoin_root(field, nearest, express(base) ** sympy.Rational(1, q), (base, q))
     if len(nearest) == 2 and field.symbols_of(value):
         field.note(field.assumed_positive, [value])
     field.radicals.append((base, q, value))
     return value
-
-
-def roots(field: Field, p: list[Scalar]) -> list[tuple[Scalar, int]]:
-    """The roots of a polynomial that have a closed form, with their multiplicities."""
-    pieces = algebraic.factor(field, p, whole_tower=False) if len(p) > 1 else []
-    return [(root, k) for piece, k in pieces for root in _roots_of_irreducible(field, piece)]
 
 
 def looks_negative(c: Scalar) -> bool:
@@ -324,47 +318,16 @@ def any_root(field: Field, c: Scalar, q: int) -> Scalar:
     if negative and q % 2:
         value = -power(field, -c, fmpq(1, q))
     elif negative:
-        value = _turn(field, fmpq(1, q)) * power(field, -c, fmpq(1, q))
+        value = turn_by(field, fmpq(1, q)) * power(field, -c, fmpq(1, q))
     else:
         value = power(field, c, fmpq(1, q))
     del field.assumed_positive[before:]
     return value
 
 
-def _roots_of_irreducible(field: Field, p: list[Scalar]) -> list[Scalar]:
-    n = len(p) - 1
-    if n == 1:
-        return [-p[0]]
-    if n == 2:
-        root = any_root(field, p[1] * p[1] - 4 * p[0], 2)
-        return [(root - p[1]) / 2, (-root - p[1]) / 2]
-    if not any(p[1:-1]) and n in (3, 4, 6, 8):
-        root = any_root(field, -p[0], n)
-        return [root * _turn(field, fmpq(2 * k, n)) for k in range(n)]
-    if not any(p[1::2]) and (squares := roots(field, p[::2])):
-        return [sign * any_root(field, square, 2) for square, _ in squares for sign in (1, -1)]
-    if n > 4 or any(isinstance(c, Element) for c in p):
-        return []
-    whole = sympy.Poly([express(c) for c in reversed(p)], sympy.Symbol("x"))
-    found: list[Scalar] = []
-    for j in range(n):
-        found.append(root_near(field, p, sympy.CRootOf(whole, j)))
-        # Dividing is cheap, and finding the same factor again by norms is not.
-        p = univariate.divide(p, [-found[-1], ONE])[0]
-    return found
-
-
-def _factor_vanishing_at(field: Field, p: list[Scalar], point: Point, root: Any) -> list[Scalar]:
+def factor_vanishing_at(field: Field, p: list[Scalar], point: Point, root: Any) -> list[Scalar]:
     pieces = (piece for piece, _ in algebraic.factor(field, p))
     return min(pieces, key=lambda q: abs(point.mp.polyval([point.value(c) for c in reversed(q)], root)))
-
-
-def root_near(field: Field, p: list[Scalar], expr: sympy.Expr) -> Scalar:
-    """The root of `p` that the SymPy number `expr` denotes."""
-    point = sample(field)
-    return algebraic.adjoin_root(
-        field, _factor_vanishing_at(field, p, point, point.mp.mpmathify(approximation(expr, 30))), expr
-    )
 
 
 def log(field: Field, c: Scalar) -> Scalar:

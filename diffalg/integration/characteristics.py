@@ -7,6 +7,7 @@ from typing import NamedTuple
 from diffalg.field import ONE, ZERO, Scalar, bits, elementary, total
 from diffalg.field.elementary import conjugate
 from diffalg.field.matrices import Echelon, accumulate, relations, scaled
+from diffalg.field.roots import closed_roots
 from diffalg.field.univariate import dense
 from diffalg.integration.sparse import primitive
 from diffalg.integration.state import State
@@ -58,7 +59,7 @@ def waves(state: State, unknowns: list[int], equations: list[Form]) -> list[Wave
         echelon.add(row)
     determinant = elementary.product(echelon.pivots)
     found = []
-    for speed, multiplicity in elementary.roots(field, dense(field.in_powers_of(determinant, stand_in))):
+    for speed, multiplicity in closed_roots(field, dense(field.in_powers_of(determinant, stand_in))):
         if conjugate(field, speed) == speed:
             direction = phase({t: speed, x: ONE} if speed else {x: ONE})
             found += [Wave({unknowns[j]: c for j, c in r.items()}, [direction]) for r in relations(symbol(speed))]

@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from diffalg.field import ONE, ZERO, Field, Scalar, denominator, elementary, numerator, total, univariate
+from diffalg.field import ONE, ZERO, Field, Scalar, denominator, numerator, total, univariate
 from diffalg.field.matrices import common_denominator, coordinates, relations
+from diffalg.field.roots import closed_roots
 from diffalg.field.univariate import Dense
 from diffalg.integration.ansatz import combination, moving_factors
 from diffalg.integration.operators import Operator, apply, substituted
@@ -61,7 +62,7 @@ def _indicial(leads: dict[int, Scalar]) -> Dense:
 
 def _extremes(field: Field, indicial: Dense, sign: int) -> list[Scalar]:
     """The least (sign 1) or greatest (-1) root of each class modulo the integers."""
-    found = [z for z, _ in elementary.roots(field, indicial)]
+    found = [z for z, _ in closed_roots(field, indicial)]
     return [z for z in found if not any(isinstance(d := (z - w) * sign, fmpq) and d.q == 1 and d > 0 for w in found)]
 
 
@@ -81,7 +82,7 @@ def _parts(field: Field, operator: Operator, x: int, root: Scalar | None, below:
     steepest = max(g for g, _ in leads.values()) - min(g for g, _ in leads.values())
     for m in range(regular + 1, steepest + 1 if below is None else below):
         if len(side := edge(m)) > 1:
-            for z, _ in elementary.roots(field, univariate.dense(side)[min(side) :]):
+            for z, _ in closed_roots(field, univariate.dense(side)[min(side) :]):
                 for part in _parts(field, substituted(field, operator, x, z * big**m), x, root, m):
                     yield _Part(part.rate + z * big**m, part.degree)
 
@@ -111,7 +112,7 @@ def _finite_places(field: Field, operator: Operator, x: int, split: bool) -> lis
     for p, _ in moving_factors(field, den, 1 << x):
         dense = _dense(field, p, x)
         if len(dense) == 2 or (split and len(dense) == 3):
-            places += [list(_parts(field, operator, x, root)) for root, _ in elementary.roots(field, dense)]
+            places += [list(_parts(field, operator, x, root)) for root, _ in closed_roots(field, dense)]
         else:
             places.append(_conjugate_parts(field, [a * den for a in operator], p, x))
     return places

@@ -30,6 +30,7 @@ from diffalg.field import (
 from diffalg.field.constants import imaginary_unit, pi
 from diffalg.field.generators import Arctangent, Exponential, Logarithm, Radical
 from diffalg.field.inversion import kernels_around, peel
+from diffalg.field.roots import closed_roots
 from diffalg.integration.ansatz import moving_factors
 from diffalg.limits import checkpoint
 
@@ -85,7 +86,7 @@ def _roots(field: Field, p: list[Scalar]) -> list[Scalar]:
     step = gcd(*(k for k, c in enumerate(p) if c))
     if not step or len(p) - 1 > 2 * step:
         return []
-    inner = [-p[0] / p[-1]] if len(p) - 1 == step else [root for root, _ in elementary.roots(field, p[::step])]
+    inner = [-p[0] / p[-1]] if len(p) - 1 == step else [root for root, _ in closed_roots(field, p[::step])]
     if step == 1:
         return inner
     if len(inner) > 1 and any(

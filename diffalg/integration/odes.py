@@ -14,6 +14,7 @@ from diffalg.field.constants import imaginary_index, imaginary_unit
 from diffalg.field.elementary import HALF, any_root, conjugate
 from diffalg.field.functions import Applied
 from diffalg.field.matrices import Echelon, by_monomials, common_denominator, coordinates
+from diffalg.field.roots import closed_roots
 from diffalg.field.univariate import monic
 from diffalg.integration.ansatz import annihilated, candidates, combination, combine
 from diffalg.integration.charts import charts, is_rational, moving_generators
@@ -67,7 +68,7 @@ def _is_constant(field: Field, scalars: Sequence[Scalar], x: int) -> bool:
 
 
 def _constant_coefficients(field: Field, operator: Operator, x: int, t: Scalar) -> list[Scalar] | None:
-    roots = elementary.roots(field, operator)
+    roots = closed_roots(field, operator)
     if sum(k for _, k in roots) < len(operator) - 1:
         return None
     return [t**j * elementary.exp(field, root * t) for root, k in roots for j in range(k)]
@@ -176,7 +177,7 @@ def _by_multiple_of_coefficient(field: Field, operator: Operator, x: int) -> lis
         common: list[Scalar] = []
         for part in by_monomials(residual, field.dependents(1 << x)).values():
             common = univariate.gcd(univariate.dense(field.in_powers_of(part, k)), common)
-        if roots := elementary.roots(field, common):
+        if roots := closed_roots(field, common):
             return _extended(field, operator, [exp_of_integral(field, root * shape, x) for root, _ in roots], x)
     return None
 

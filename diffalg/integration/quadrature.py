@@ -28,6 +28,7 @@ from diffalg.field.constants import imaginary_unit, pi
 from diffalg.field.elementary import HALF, any_root, conjugate, looks_negative
 from diffalg.field.functions import Applied, Primitive, applied, integral, special
 from diffalg.field.generators import Exponential
+from diffalg.field.roots import closed_roots
 from diffalg.integration.ansatz import by_shape, candidates, combination, combine, moving_factors, shape_generators
 from diffalg.integration.charts import charts, is_rational
 from diffalg.limits import checkpoint
@@ -199,7 +200,7 @@ def _split_pole(field: Field, p: list[Scalar], v: Element, x: int) -> Iterator[E
     """Logarithms and arctangents at the roots of an irreducible polynomial in the generator v."""
     if not 3 <= len(p) <= 5:
         return
-    for root, _ in elementary.roots(field, p):
+    for root, _ in closed_roots(field, p):
         line = v - root
         mirror = conjugate(field, line)
         if mirror == line:

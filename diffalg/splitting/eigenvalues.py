@@ -29,7 +29,6 @@ from diffalg.field import (
     Scalar,
     algebraic,
     denominator,
-    elementary,
     express,
     mask_of,
     numerator,
@@ -38,6 +37,7 @@ from diffalg.field import (
 )
 from diffalg.field.matrices import Row, accumulate, add_multiple
 from diffalg.field.nullspace import Vector, note_nonzero_vector, null_space
+from diffalg.field.roots import closed_roots, root_near
 from diffalg.jets import JetSpace, Rewriting
 from diffalg.limits import checkpoint, stage
 from diffalg.splitting.chain import Chain
@@ -225,12 +225,12 @@ def _roots(field: Field, p: list[Scalar], known: list[Scalar]) -> list[Scalar]:
             if guess not in roots and not univariate.evaluate(piece, guess):
                 roots.append(guess)
         if len(roots) < len(piece) - 1:
-            roots = [root for root, _ in elementary.roots(field, piece)]
+            roots = [root for root, _ in closed_roots(field, piece)]
         if len(roots) < len(piece) - 1:
             if all(isinstance(c, fmpq) for c in piece):
                 # One root is often enough, as for roots of unity.
                 whole = sympy.Poly([express(c) for c in reversed(piece)], sympy.Symbol("x"))
-                elementary.root_near(field, piece, sympy.CRootOf(whole, 0))
+                root_near(field, piece, sympy.CRootOf(whole, 0))
             roots = [-q[0] for q, _ in algebraic.factor(field, piece) if len(q) == 2]
         if len(roots) < len(piece) - 1:
             shown = sympy.Add(*(express(c) * sympy.Symbol("k") ** n for n, c in enumerate(piece)))

@@ -20,12 +20,14 @@ from diffalg.field import (
     express,
     mask_of,
     numerator,
+    size,
     split,
     support_of,
     univariate,
 )
 from diffalg.field.constants import imaginary_unit
 from diffalg.field.functions import Applied, applied_expr
+from diffalg.field.generators import Logarithm
 from diffalg.field.polynomials import degree, position
 from diffalg.jets import JetSpace, Ranking, Rewriting
 from diffalg.notation import System, declared_names, fresh_name, text
@@ -142,6 +144,9 @@ class ParameterSpace:
             if not field.beneath(support_of(pivot)) & field.algebraic & field.given:
                 self.generic.append(express(pivot))
                 return []
+        for log in field.of_kind(Logarithm, support_of(pivot)):
+            if not size(pivot / field.element(log.index)):
+                return self.vanishing(field, numerator(log.arguments[0] - 1), depth + 1)
         if depth > 2 or field.beneath(support_of(pivot)) & field.opaque:
             raise self._undecided(pivot)
         pivot = field.norm(pivot, field.given)

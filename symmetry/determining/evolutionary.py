@@ -11,8 +11,9 @@ from collections.abc import Callable, Iterator, Sequence
 import sympy
 
 from diffalg.errors import InputError, UnsupportedError
-from diffalg.field import Scalar, elementary, express, total, univariate
+from diffalg.field import Scalar, express, total, univariate
 from diffalg.field.matrices import relations
+from diffalg.field.roots import closed_roots
 from diffalg.involution import Staircase
 from diffalg.jets import ALL, Conditions, Derivatives, Form, JetForm, JetSpace, Ranking, Rewriting
 from diffalg.jets.polynomials import constant
@@ -73,7 +74,7 @@ def take_branches(rewriting: Rewriting, order: int) -> list[int]:
     for leader in leaders:
         relation = rewriting.normal_scalar(rewriting.remove(leader)[()])
         p = univariate.dense(space.field.in_powers_of(relation, space.index(leader)))
-        if not (roots := elementary.roots(space.field, p)):
+        if not (roots := closed_roots(space.field, p)):
             raise UnsupportedError(f"the characteristic depends on {space.symbol(leader)}, for which we cannot solve")
         rewriting.add_rule(leader, constant(roots[0][0]))
     return leaders

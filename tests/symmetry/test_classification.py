@@ -93,3 +93,8 @@ def test_a_class_whose_conditions_need_resultants():
     samples = {"y^2": 1, "y^3": 2, "0": 2, "y^3/9": 8, "y^3/9 + y": 8}
     assert table.is_exhaustive
     assert {f: table.case_for({"f": f}).dimension for f in samples} == samples
+
+
+def test_a_parameter_as_the_base_of_a_power():
+    table = classify("y'' = a^y")
+    assert [table.case_for({"a": a}).dimension for a in (2, 1)] == [2, 8]

@@ -14,6 +14,7 @@ from diffalg.field import ONE, ZERO, Scalar, denominator, elementary, numerator,
 from diffalg.field.generators import Exponential, Logarithm
 from diffalg.field.inversion import kernels_around, peel
 from diffalg.field.matrices import expanded
+from diffalg.field.roots import closed_roots
 from diffalg.integration.ansatz import moving_factors
 from diffalg.integration.nonlinear.branch import Branch, Workspace
 from diffalg.integration.nonlinear.linear_parts import linear_in, ordinary_equations, own_jets, wronskian
@@ -155,7 +156,7 @@ def radicals(branch: Branch) -> list[Branch] | None:
             # Cube roots of functions are harder to read than the relation.
             if len(p) > 3 and field.symbols_of(*univariate.monic(p)):
                 continue
-            found = elementary.roots(field, p)
+            found = closed_roots(field, p)
             if sum(k for _, k in found) == len(p) - 1 and (ways := branch.avoiding([p[-1]])) is not None:
                 return [*(new for root, _ in found for new in ways[0].without(c).after({f: root})), *ways[1]]
     return None

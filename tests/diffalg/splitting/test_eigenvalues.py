@@ -4,6 +4,7 @@ from flint import fmpq
 
 from diffalg.field import Assumptions, Converter, Field, elementary, express, univariate
 from diffalg.field.nullspace import null_space
+from diffalg.field.roots import closed_roots
 from diffalg.splitting.consequences import Consequences
 from diffalg.splitting.eigenvalues import Eigenproblems, Pencil
 
@@ -60,6 +61,6 @@ def test_the_eliminant_is_that_of_a_lexicographic_basis():
 
 def test_all_roots_of_a_general_quartic():
     p = list(map(fmpq, [-1, -1, 0, 0, 1]))
-    roots = [root for root, _ in elementary.roots(Field(), p)]
+    roots = [root for root, _ in closed_roots(Field(), p)]
     assert [univariate.evaluate(p, root) for root in roots] == [0] * 4
     assert elementary.product(roots) == -1
