@@ -233,8 +233,9 @@ class Branch:
         leader = space.jets_in(f)[-1]
         index = space.index(leader)
         dense = univariate.dense(self.field.in_powers_of(f, index))
+        # An attempt that is bounded in size does better to swell early than to start on a large resultant.
         is_new = self.uses_resultants and not equation.has_resultant and not equation.is_urgent
-        if is_new and leader in rewriting.implicit and len(dense) > 2:
+        if is_new and rewriting.max_terms is None and leader in rewriting.implicit and len(dense) > 2:
             # Where two equations meet is known at once. Euclid's algorithm would split at every remainder on the way.
             equation.has_resultant, count = True, len(self.pending)
             for c in last_subresultants(self.field, rewriting.implicit[leader], f, index):
