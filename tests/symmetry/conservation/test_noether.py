@@ -156,10 +156,24 @@ def test_a_family_with_constraints_is_conserved_for_their_solutions():
 
 
 @pytest.mark.slow
-def test_maxwell_has_the_conformal_algebra_and_a_trivial_gauge_current():
+def test_maxwell_has_the_conformal_algebra_and_the_gauge_fields():
     found = noether(MAXWELL)
     assert found.with_ansatz({"A0": 0, "A1": 0, "A2": 0, "A3": 0}).dimension == 4
-    assert (len(found.generators), str(found).count("This current is trivial")) == (15, 1)
+    # The Lagrangian is quadratic, so adding any solution is variational. That one family holds the gauge fields.
+    (solutions,) = found.families
+    assert (len(found.generators), len(solutions.functions)) == (15, 4)
+    gauge = "g_t(t,x,y,z)*D[A0] + g_x(t,x,y,z)*D[A1] + g_y(t,x,y,z)*D[A2] + g_z(t,x,y,z)*D[A3]"
+    assert gauge in found
+
+
+def test_the_current_of_a_free_gauge_function_is_called_trivial():
+    # x -> x + g(t), y -> y + g'(t) leaves the Lagrangian as it is.
+    assert (
+        str(noether("(x' - y)^2/2", independent="t", dependent="x, y").with_ansatz("g(t)*D[x] + g'(t)*D[y]")).count(
+            "This current is trivial"
+        )
+        == 1
+    )
 
 
 def test_cases_of_a_power_potential():
