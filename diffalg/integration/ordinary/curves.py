@@ -17,7 +17,7 @@ from typing import TypeVar
 import sympy
 from sympy.core.function import AppliedUndef
 
-from diffalg.errors import InputError, LimitError, TimeLimitError, UnsupportedError
+from diffalg.errors import InputError, UnsupportedError
 from diffalg.field import Converter, Field, Scalar, bits, denominator, express, mask_of, substitute, support_of
 from diffalg.field.functions import Applied, Primitive, applied, applied_expr, as_applied
 from diffalg.field.generators import Logarithm, Radical
@@ -27,7 +27,7 @@ from diffalg.integration.isolation import solve_for
 from diffalg.integration.quadrature import antiderivative, is_closed_form
 from diffalg.integration.solution import Solution
 from diffalg.jets import replace_symbols
-from diffalg.limits import MAX_ORDER, allowance, checkpoint
+from diffalg.limits import MAX_ORDER, checkpoint, if_quick
 from diffalg.notation.assignments import with_values
 
 T = TypeVar("T")
@@ -44,11 +44,8 @@ def attempted(work: Callable[[], T], seconds: float = inf) -> T | None:
     It is for work that has a sound fallback: another method, another form, or a constraint.
     """
     try:
-        with allowance(seconds):
-            return work()
-    except TimeLimitError:
-        raise
-    except (InputError, UnsupportedError, LimitError):
+        return if_quick(work, seconds)
+    except (InputError, UnsupportedError):
         checkpoint()  # the allowance of an enclosing attempt may be what ran out
         return None
 
